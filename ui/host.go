@@ -1,0 +1,41 @@
+package ui
+
+import (
+	"leitpult/engine"
+	"leitpult/engine/settings"
+	"leitpult/engine/ucri"
+)
+
+// Centre is what the first start asks for.
+type Centre struct {
+	Name         string
+	OID          ucri.OID // the UCRM's; the desk becomes OID.1
+	Phone, Email string
+	Keystore     settings.Keystore
+}
+
+// Session is a running node that the window works with.
+type Session struct {
+	Node     *engine.Node
+	Practice bool
+	Close    func() error // stops and closes the node
+}
+
+// Host opens homes for the window. Its methods may block: the window never calls them on its own thread,
+// and never two at once.
+type Host interface {
+	// Configured reports whether leitpult.toml exists.
+	Configured() bool
+	// Create writes the home. After keys.ErrNoKeyring nothing is left behind, so that the window can offer
+	// the file keystore.
+	Create(c Centre) error
+	// Open starts the real centre. The window knows engine.ErrLocked and keys.ErrNoKeyring.
+	Open() (*Session, error)
+	// OpenPractice starts two desks whose data and keys are apart from the real centre's.
+	OpenPractice() (*Session, error)
+	// UseFileKeystore changes the settings, after a person has agreed.
+	UseFileKeystore() error
+}
+
+// Metadata names the program, as FyneApp.toml does.
+type Metadata struct{ ID, Name, Version string }
