@@ -107,12 +107,13 @@ func fromWindows1252(raw []byte) ([]byte, error) {
 	return text, nil
 }
 
-// startsUTF8 reports whether raw starts with a multi-byte UTF-8 character. A sharp s before punctuation,
-// as in „Gruß“, is ordinary Windows-1252 and happens to be UTF-8 for the N'Ko script, so it does not count.
+// startsUTF8 reports whether raw starts with a multi-byte UTF-8 character. A letter before punctuation,
+// as in „Gruß“ or „MENÜ“, is ordinary Windows-1252 and happens to be UTF-8 for a rare character, so of the
+// two-byte characters only those of the Latin-1 and Latin Extended-A blocks count.
 func startsUTF8(raw []byte) bool {
-	const sharpS = 0xDF
-	_, size := utf8.DecodeRune(raw)
-	return size > 1 && raw[0] != sharpS
+	const lastLatinExtendedA = 0x17F
+	r, size := utf8.DecodeRune(raw)
+	return size > 2 || size == 2 && r <= lastLatinExtendedA
 }
 
 func firstInvalid(raw []byte) int {

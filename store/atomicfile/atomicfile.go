@@ -23,18 +23,6 @@ func Write(path string, data []byte) error {
 	return nil
 }
 
-// Remove deletes the file at path, if there is one, and returns once that is on disk.
-func Remove(path string) error {
-	err := os.Remove(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	return syncDir(filepath.Dir(path))
-}
-
 func replace(path string, data []byte) error {
 	dir := filepath.Dir(path)
 	if err := makeDir(dir); err != nil {
