@@ -33,17 +33,22 @@ func (a annotations) label() Label { return cmp.Or(a.Label, untranslated(a.Title
 
 func (a annotations) hint() Label { return cmp.Or(a.Hint, untranslated(a.Description)) }
 
-// annotationsOf reads the annotations of a part of the schema from the file that it came from.
-func (s *schema) annotationsOf(part *jsonschema.Schema) (annotations, error) {
+// source returns a part of the schema as its file has it, or nil if it is from no file of ours.
+func (s *schema) source(part *jsonschema.Schema) jsontext.Value {
 	address, fragment, _ := strings.Cut(part.Location, "#")
 	pointer, err := url.PathUnescape(fragment)
 	if err != nil {
-		return annotations{}, err
+		return nil
 	}
 	value := jsontext.Value(s.documents[address])
 	for step := range jsontext.Pointer(pointer).Tokens() {
 		value = entry(value, step)
 	}
+	return value
+}
+
+func (s *schema) annotationsOf(part *jsonschema.Schema) (annotations, error) {
+	value := s.source(part)
 	var notes annotations
 	if value.Kind() != '{' { // true, false, or a part of JSON Schema's own metaschema
 		return notes, nil

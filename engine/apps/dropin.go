@@ -33,6 +33,9 @@ func (c *Catalogue) addDropIns(dir string) error {
 	for _, t := range types {
 		m := newMessage(root.FS(), t)
 		form, err := m.form()
+		if err == nil {
+			_, err = m.rules()
+		}
 		if err != nil {
 			return fmt.Errorf("app schema %s: %w", filepath.Join(dir, schemaFile(t)), err)
 		}

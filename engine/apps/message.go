@@ -18,15 +18,23 @@ type Message struct {
 	Type            ucri.MessageType
 	AppLabel, Label Label
 
-	schema func() (*schema, error)
-	form   func() (*form, error)
+	// Each is made at its first use: a node without a window never needs the form.
+	rules func() (*jsonschema.Schema, error)
+	form  func() (*form, error)
 }
 
 func newMessage(files fs.FS, t ucri.MessageType) *Message {
 	m := &Message{Type: t}
-	m.schema = sync.OnceValues(func() (*schema, error) { return compile(files, schemaFile(t)) })
+	m.rules = sync.OnceValues(func() (*jsonschema.Schema, error) {
+		s, err := compile(files, schemaFile(t))
+		if err != nil {
+			return nil, err
+		}
+		s.shortenReferences()
+		return s.root, nil
+	})
 	m.form = sync.OnceValues(func() (*form, error) {
-		s, err := m.schema()
+		s, err := compile(files, schemaFile(t))
 		if err != nil {
 			return nil, err
 		}
@@ -38,7 +46,7 @@ func newMessage(files fs.FS, t ucri.MessageType) *Message {
 // Validate checks a message's data. It returns nil, a *SyntaxError if data is not JSON, or Faults
 // if data breaks the schema, repeats a member or passes a limit.
 func (m *Message) Validate(data []byte) error {
-	s, err := m.schema()
+	rules, err := m.rules()
 	if err != nil {
 		return fmt.Errorf("schema of %s: %w", m.Type, err)
 	}
@@ -46,7 +54,7 @@ func (m *Message) Validate(data []byte) error {
 	if err != nil {
 		return err
 	}
-	err = s.root.Validate(value)
+	err = rules.Validate(value)
 	if broken, ok := errors.AsType[*jsonschema.ValidationError](err); ok {
 		var faults Faults
 		faults.collect(broken)
