@@ -19,6 +19,8 @@ const (
 // as commands run beside a node.
 type directory string
 
+var _ creationLocker = directory("")
+
 func openDirectory(home string) (directory, error) {
 	path := filepath.Join(home, "keys")
 	if err := os.MkdirAll(path, 0o700); err != nil {

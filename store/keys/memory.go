@@ -5,6 +5,8 @@ import (
 	"sync"
 )
 
+var _ creationLocker = (*memory)(nil)
+
 type memory struct {
 	creation sync.Mutex
 

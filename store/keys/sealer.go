@@ -43,7 +43,7 @@ func (s *sealer) seal(all secrets) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("encode the keystore: %w", err)
 	}
-	return s.aead.Seal(nil, nil, plain, nil), nil
+	return s.aead.Seal(nil, nil, plain, nil), nil //nolint:gosec // This AEAD draws a random nonce itself and takes none.
 }
 
 func (s *sealer) open(sealed []byte) (secrets, error) {
