@@ -44,7 +44,7 @@ type Authority struct {
 // One whose key is not in store is an error, because partners trust that file.
 func OpenAuthority(dir string, store keys.Store, oid ucri.OID, name string) (*Authority, error) {
 	path := filepath.Join(dir, AuthorityFile)
-	certificates, err := loadCertificates(path)
+	certificates, err := LoadCertificates(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return establish(path, store, oid, name)
 	}

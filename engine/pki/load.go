@@ -18,23 +18,10 @@ const (
 	maxFileSize      = 4 << 20 // many times a system's whole CA bundle
 )
 
-// LoadPool reads the CA certificates in a PEM or DER file.
-func LoadPool(path string) (*x509.CertPool, error) {
-	certificates, err := loadCertificates(path)
-	if err != nil {
-		return nil, err
-	}
-	pool := x509.NewCertPool()
-	for _, certificate := range certificates {
-		pool.AddCert(certificate)
-	}
-	return pool, nil
-}
-
 // LoadKeyPair reads a certificate, followed by its chain, and its private key.
 // Each file is PEM or DER; both paths may name the same PEM file.
 func LoadKeyPair(certPath, keyPath string) (tls.Certificate, error) {
-	certificates, err := loadCertificates(certPath)
+	certificates, err := LoadCertificates(certPath)
 	if err != nil {
 		return tls.Certificate{}, err
 	}
@@ -53,7 +40,8 @@ func LoadKeyPair(certPath, keyPath string) (tls.Certificate, error) {
 	return pair, nil
 }
 
-func loadCertificates(path string) ([]*x509.Certificate, error) {
+// LoadCertificates reads one or more certificates from a PEM or DER file.
+func LoadCertificates(path string) ([]*x509.Certificate, error) {
 	blocks, err := loadBlocks(path, certificateBlock)
 	if err != nil {
 		return nil, err

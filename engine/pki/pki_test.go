@@ -163,13 +163,13 @@ func TestLoadingWhatPeopleSave(t *testing.T) {
 		if got, err := LoadKeyPair(file(t, save(certificate)), file(t, save(key))); err != nil || !got.Leaf.Equal(pair.Leaf) {
 			t.Errorf("pair as %s: %v", name, err)
 		}
-		if pool, err := LoadPool(file(t, save(authority.PEM()))); err != nil || !pool.Equal(authority.Pool()) {
-			t.Errorf("pool as %s: %v", name, err)
+		if cas, err := LoadCertificates(file(t, save(authority.PEM()))); err != nil || len(cas) != 1 || pair.Leaf.CheckSignatureFrom(cas[0]) != nil {
+			t.Errorf("CA as %s: %v", name, err)
 		}
 	}
-	_, err := LoadPool(file(t, key))
+	_, err := LoadCertificates(file(t, key))
 	wantError(t, err, "no certificate")
-	_, err = LoadPool(file(t, slices.Concat(authority.PEM(), certificate[:200])))
+	_, err = LoadCertificates(file(t, slices.Concat(authority.PEM(), certificate[:200])))
 	wantError(t, err, "cut off")
 	_, err = LoadKeyPair(file(t, authority.PEM()), file(t, key))
 	wantError(t, err, "is not the key of")

@@ -52,9 +52,6 @@ func NewMessageID() MessageID { return MessageID(uuid.Must(uuid.NewV7()).String(
 // Valid reports whether id is a UUID in its usual spelling.
 func (id MessageID) Valid() bool { return len(id) == 36 && uuid.Validate(string(id)) == nil }
 
-// Key is id in the one spelling under which it is compared: letter case means nothing in a UUID.
-func (id MessageID) Key() string { return strings.ToLower(string(id)) }
-
 // Payload is the app's part of an envelope.
 type Payload struct {
 	Type        MessageType

@@ -1,0 +1,167 @@
+// Package api serves the Client API and the P2P API over HTTP: routes, tokens and TLS. A Handler is safe for
+// concurrent use.
+package api
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"runtime/debug"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"leitpult/engine/registry"
+	"leitpult/engine/router"
+	"leitpult/engine/ucri"
+)
+
+// Config holds the parts that both APIs work with.
+type Config struct {
+	Gate     *Gate
+	Router   *router.Router
+	Registry *registry.Registry
+	Info     func() ucri.Info
+	// Heard is told of each request from a peer with a good token, and LoggedIn of each token issued to one.
+	// They must not block.
+	Heard, LoggedIn func(peer ucri.OID)
+	Log             *slog.Logger
+}
+
+// Handler is one of the two APIs.
+type Handler struct {
+	cfg        Config
+	role       Role
+	basePath   string
+	badRequest ucri.Code
+	routes     map[string]endpoint // by "METHOD /path"
+}
+
+// call is a request whose token is good.
+type call struct {
+	*http.Request
+	account *Account
+	body    []byte
+}
+
+// An endpoint returns the body of a 200, or nil for a 204.
+type endpoint func(call) ([]byte, error)
+
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			h.refuse(w, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+		}
+	}()
+	path, inAPI := strings.CutPrefix(r.URL.Path, h.basePath)
+	if inAPI && path == "/token" && (r.Method == http.MethodGet || r.Method == http.MethodPost) {
+		h.token(w, r)
+		return
+	}
+	body, err := h.serve(r, h.route(r.Method, path, inAPI))
+	switch {
+	case err != nil:
+		h.refuse(w, err)
+	case body == nil:
+		w.WriteHeader(http.StatusNoContent)
+	default:
+		writeJSON(w, http.StatusOK, body)
+	}
+}
+
+func (h *Handler) route(method, path string, inAPI bool) endpoint {
+	if strings.HasPrefix(path, "/registry/") {
+		path = "/registry/{id}"
+	}
+	if serve := h.routes[method+" "+path]; serve != nil && inAPI {
+		return serve
+	}
+	return func(c call) ([]byte, error) {
+		return nil, ucri.Errorf(h.badRequest, "there is no route %s %q; this API lies under %s", c.Method, c.URL.Path, h.basePath)
+	}
+}
+
+func (h *Handler) serve(r *http.Request, serve endpoint) ([]byte, error) {
+	account, err := h.cfg.Gate.authorize(r, h.role)
+	if err != nil {
+		return nil, err
+	}
+	if account.Peer != "" {
+		h.cfg.Heard(account.Peer)
+	}
+	c := call{Request: r, account: account}
+	if r.Method == http.MethodPost {
+		if c.body, err = h.readBody(r); err != nil {
+			return nil, err
+		}
+	}
+	return serve(c)
+}
+
+func (h *Handler) readBody(r *http.Request) ([]byte, error) {
+	if r.ContentLength <= ucri.MaxRequestBytes {
+		// The buffer grows with what arrives, not with what is announced.
+		body := bytes.NewBuffer(make([]byte, 0, min(max(r.ContentLength, 0), 64<<10)+bytes.MinRead))
+		if _, err := body.ReadFrom(io.LimitReader(r.Body, ucri.MaxRequestBytes+1)); err != nil {
+			// A 400 would make a peer give the message up, though only the line is at fault.
+			return nil, ucri.Errorf(ucri.Internal, "the body did not arrive whole; try again")
+		}
+		if body.Len() <= ucri.MaxRequestBytes {
+			return body.Bytes(), nil
+		}
+	}
+	// Many clients read no answer before they have written all, so a moderate excess is read and thrown away.
+	if r.Header.Get("Expect") == "" && r.ContentLength <= ucri.MaxAnswerBytes {
+		_, _ = io.CopyN(io.Discard, r.Body, ucri.MaxAnswerBytes)
+	}
+	return nil, ucri.Errorf(h.badRequest, "the body is larger than %d MiB", ucri.MaxRequestBytes>>20)
+}
+
+// unreadable turns the fault of one of ucri's readers into this API's refusal.
+func (h *Handler) unreadable(err error) error {
+	if errors.Is(err, ucri.ErrNotJSON) {
+		return ucri.Errorf(ucri.NotJSON, "the body is %v", err)
+	}
+	return ucri.Errorf(h.badRequest, "%v", err)
+}
+
+// notFoundError is a refusal that goes out with HTTP 404.
+type notFoundError struct{ refusal *ucri.Error }
+
+func (e notFoundError) Error() string { return e.refusal.Error() }
+func (e notFoundError) Unwrap() error { return e.refusal }
+
+func (h *Handler) refuse(w http.ResponseWriter, err error) {
+	refusal, known := errors.AsType[*ucri.Error](err)
+	if !known {
+		h.cfg.Log.Error("a request failed", "error", err)
+		refusal = ucri.Errorf(ucri.Internal, "the cause is in this UCRM's log")
+	}
+	status := refusal.Code.HTTPStatus()
+	if _, notFound := errors.AsType[notFoundError](err); notFound {
+		status = http.StatusNotFound
+	}
+	if status == http.StatusUnauthorized && w.Header().Get("WWW-Authenticate") == "" {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	body, _ := encode(refusal) // strings and numbers always encode
+	writeJSON(w, status, body)
+}
+
+func encode[T any](answer T) ([]byte, error) {
+	return json.Marshal(answer, jsontext.AllowInvalidUTF8(true))
+}
+
+func writeJSON(w http.ResponseWriter, status int, body []byte) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // a caller that has gone will ask again
+}
+
+func (h *Handler) info(call) ([]byte, error) { return encode(h.cfg.Info()) }

@@ -1,0 +1,29 @@
+package api
+
+import "leitpult/engine/ucri"
+
+// NewPeerAPI returns the API that other UCRMs use.
+func NewPeerAPI(cfg Config) *Handler {
+	h := &Handler{cfg: cfg, role: RoleUCRM, basePath: ucri.PeerBasePath, badRequest: ucri.BadPeerRequest}
+	h.routes = map[string]endpoint{
+		"GET /info":            h.info,
+		"GET /registry":        h.ownRegistry,
+		"POST /messaging/send": h.sendFromPeer,
+	}
+	return h
+}
+
+func (h *Handler) ownRegistry(call) ([]byte, error) {
+	return encode(ucri.Registry{Participants: h.cfg.Registry.Own()})
+}
+
+func (h *Handler) sendFromPeer(c call) ([]byte, error) {
+	envelope, err := ucri.ParsePeerRequest(c.body)
+	if err != nil {
+		return nil, h.unreadable(err)
+	}
+	if err := h.cfg.Router.SendFromPeer(c.Context(), c.account.Peer, envelope); err != nil {
+		return nil, err
+	}
+	return envelope.JSON(), nil
+}

@@ -1,0 +1,74 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/base64"
+	"errors"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"github.com/lestrrat-go/jwx/v2/jwt"
+)
+
+const (
+	// unknownLife is assumed of a token that does not tell; a 401 corrects the guess.
+	unknownLife = 10 * time.Minute
+	longestLife = 24 * time.Hour
+)
+
+// tokens holds the current token. busy guards the rest, and is held during a login so that callers share one.
+type tokens struct {
+	busy    chan struct{}
+	current string
+	renewAt time.Time
+}
+
+// token returns a token other than the rejected one, logging in if need be.
+func (c *Client) token(ctx context.Context, rejected string) (string, error) {
+	t := &c.tokens
+	select {
+	case t.busy <- struct{}{}:
+		defer func() { <-t.busy }()
+	case <-ctx.Done():
+		return "", transportError(ctx.Err())
+	}
+	now := c.cfg.Clock.Now()
+	if t.current != "" && t.current != rejected && now.Before(t.renewAt) {
+		return t.current, nil
+	}
+	token, _, err := c.login(ctx)
+	if err != nil {
+		return "", err
+	}
+	t.current, t.renewAt = token, now.Add(lifeOf(token)*4/5)
+	return token, nil
+}
+
+func (c *Client) login(ctx context.Context) (string, answer, error) {
+	basic := "Basic " + base64.StdEncoding.EncodeToString([]byte(c.cfg.User+":"+c.cfg.Secret))
+	a, err := c.exchange(ctx, request{path: "/token", authorization: basic})
+	if fault, failed := errors.AsType[*Error](err); failed && fault.Problem == Refused {
+		// This says nothing about the message that needed the token, so it must not read as that one's refusal.
+		return "", a, &Error{Problem: NotUCRI, Status: a.status, Err: errors.New("/token: " + fault.Err.Error())}
+	}
+	if err != nil {
+		return "", a, err
+	}
+	var granted struct {
+		Token string `json:"token"`
+	}
+	if json.Unmarshal(bytes.TrimPrefix(a.body, []byte("\uFEFF")), &granted) != nil || granted.Token == "" {
+		return "", a, notUCRI(a, errors.New("/token gives no token"))
+	}
+	return granted.Token, a, nil
+}
+
+// lifeOf takes the span between a token's own two times, so that it does not matter how the other clock is set.
+func lifeOf(token string) time.Duration {
+	claims, err := jwt.ParseInsecure([]byte(token)) // it is the issuer's to verify
+	if err != nil || claims.IssuedAt().IsZero() || !claims.Expiration().After(claims.IssuedAt()) {
+		return unknownLife
+	}
+	return min(claims.Expiration().Sub(claims.IssuedAt()), longestLife)
+}

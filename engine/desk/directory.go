@@ -1,0 +1,137 @@
+package desk
+
+import (
+	"context"
+	"crypto/rsa"
+	"reflect"
+	"slices"
+	"time"
+
+	"leitpult/engine/clock"
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
+)
+
+// registryEvery is how often a UCRM that tells of no changes is asked for its registry.
+const registryEvery = 10 * time.Second
+
+// directory is the desk's copy of the registry.
+type directory struct {
+	list  []ucri.Participant
+	byOID map[ucri.OID]int
+}
+
+// Link is the state of the desk's connection to its UCRM.
+type Link struct {
+	Up    bool
+	Err   error     // why it is not up; nil before the first try has ended
+	Since time.Time // when Up last changed
+}
+
+// Link returns the state of the connection to the UCRM.
+func (d *Desk) Link() Link {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return d.link
+}
+
+// noteLink records how an attempt to take in messages ended.
+func (d *Desk) noteLink(err error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	before, up := d.link, err == nil
+	d.link.Up, d.link.Err = up, err
+	if before.Up == up && !before.Since.IsZero() {
+		return
+	}
+	d.link.Since = d.cfg.Clock.Now()
+	d.cfg.Changes.Notify()
+	if up {
+		d.queued.Wake()
+		d.restored.Wake()
+	} else {
+		d.cfg.Log.Warn("the desk cannot take in messages", "error", err)
+	}
+}
+
+// Registry returns the participants and UCRMs as last fetched, the desk itself included.
+func (d *Desk) Registry() []ucri.Participant {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	return slices.Clone(d.directory.list)
+}
+
+// Lookup returns one entry of the registry as last fetched.
+func (d *Desk) Lookup(oid ucri.OID) (ucri.Participant, bool) {
+	d.mu.RLock()
+	defer d.mu.RUnlock()
+	i, known := d.directory.byOID[oid]
+	if !known {
+		return ucri.Participant{ID: oid}, false
+	}
+	return d.directory.list[i], true
+}
+
+// KeyOf returns the key that the registry has for a participant.
+func (d *Desk) KeyOf(oid ucri.OID) (*rsa.PublicKey, bool) {
+	p, _ := d.Lookup(oid)
+	if p.Key == nil {
+		return nil, false
+	}
+	key, err := signature.FromJWK(p.Key)
+	return key, err == nil
+}
+
+// FetchRegistry brings the desk's copy of the registry up to date.
+func (d *Desk) FetchRegistry(ctx context.Context) error {
+	select {
+	case d.fetching <- struct{}{}:
+		defer func() { <-d.fetching }()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	list, err := d.cfg.UCRM.Registry(ctx)
+	if err != nil {
+		return err
+	}
+	d.setRegistry(list)
+	return nil
+}
+
+func (d *Desk) setRegistry(list []ucri.Participant) {
+	fresh := directory{list: list, byOID: make(map[ucri.OID]int, len(list))}
+	for i, p := range list {
+		fresh.byOID[p.ID] = i
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if !reflect.DeepEqual(d.directory.list, list) {
+		d.directory = fresh
+		d.cfg.Changes.Notify()
+	}
+}
+
+func (d *Desk) registryLoop(ctx context.Context) {
+	wake, every := d.restored, registryEvery
+	if d.cfg.RegistryChanges != nil {
+		defer d.cfg.RegistryChanges.Add(wake)()
+		every = time.Hour
+	}
+	for {
+		if err := d.FetchRegistry(ctx); err != nil && ctx.Err() == nil {
+			d.forgetStatuses()
+		}
+		if !clock.Wait(ctx, d.cfg.Clock, every, wake) {
+			return
+		}
+	}
+}
+
+// forgetStatuses keeps the entries, so that messages can be queued, but no longer shows anyone as online.
+func (d *Desk) forgetStatuses() {
+	list := d.Registry()
+	for i := range list {
+		list[i].Status = ucri.Unknown
+	}
+	d.setRegistry(list)
+}

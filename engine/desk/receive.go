@@ -1,0 +1,158 @@
+package desk
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"leitpult/engine/clock"
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
+	"leitpult/store"
+)
+
+// arrival is a received item after its check.
+type arrival struct {
+	raw    []byte
+	row    store.DeskMessage
+	status *ucri.DeliveryStatus // if it is a delivery status that can be believed
+	ignore bool                 // if it is a matter between UCRMs
+	// deliveredForm is the form of the sent message that the status reports as delivered.
+	deliveredForm signature.Form
+}
+
+func (d *Desk) receiveLoop(ctx context.Context) {
+	var backoff clock.Backoff
+	for ctx.Err() == nil {
+		delay := ucri.MaxDelay
+		if !d.Link().Up {
+			delay = 0 // to learn at once that the UCRM is back
+		}
+		started := d.cfg.Clock.Now()
+		taken, err := d.poll(ctx, delay)
+		if ctx.Err() != nil {
+			return
+		}
+		d.noteLink(err)
+		// A UCRM that does not hold polls must not make this loop spin.
+		notHeld := taken == 0 && delay > 0 && d.cfg.Clock.Now().Sub(started) < time.Second
+		switch {
+		case err != nil:
+			clock.Wait(ctx, d.cfg.Clock, backoff.Next(), nil)
+		case notHeld:
+			clock.Wait(ctx, d.cfg.Clock, clock.FirstRetry, nil)
+		default:
+			backoff.Reset()
+		}
+	}
+}
+
+// TakeIn stores all that is waiting at the UCRM now. It is for a command that reads the inbox without running the desk.
+func (d *Desk) TakeIn(ctx context.Context) error {
+	for {
+		if taken, err := d.poll(ctx, 0); err != nil || taken == 0 {
+			return err
+		}
+	}
+}
+
+// poll receives, verifies, stores, and only then commits.
+func (d *Desk) poll(ctx context.Context, delay time.Duration) (taken int, err error) {
+	items, err := d.cfg.UCRM.Receive(ctx, ucri.ReceiveRequest{
+		Destinations: []ucri.OID{d.cfg.OID}, MaxMessages: ucri.DefaultMaxMessages, MaxDelay: delay,
+	})
+	if err != nil || ctx.Err() != nil {
+		return 0, err
+	}
+	if len(items) == 0 {
+		return 0, d.giveUpOverdue()
+	}
+	arrivals := make([]arrival, len(items))
+	commit := ucri.Commit{Destination: d.cfg.OID, SequenceID: items[0].SequenceID}
+	refreshed := map[ucri.OID]bool{}
+	for i, item := range items {
+		if arrivals[i], err = d.inspect(ctx, item, refreshed); err != nil {
+			return 0, err
+		}
+		commit.SequenceID = max(commit.SequenceID, item.SequenceID)
+	}
+	if err := d.write(func(tx *store.Tx) error { return d.storeArrivals(tx, arrivals) }); err != nil {
+		return 0, fmt.Errorf("store received messages: %w", err)
+	}
+	for _, a := range arrivals {
+		if a.deliveredForm != "" && a.deliveredForm != d.cfg.Forms.For(a.status.Destination).Form {
+			d.cfg.Forms.Learn(a.status.Destination, a.deliveredForm)
+		}
+	}
+	return len(items), d.cfg.UCRM.Commit(ctx, commit)
+}
+
+// inspect reads and verifies an item. It fails only if the verdict cannot be known yet.
+func (d *Desk) inspect(ctx context.Context, item ucri.Item, refreshed map[ucri.OID]bool) (arrival, error) {
+	a := arrival{raw: item.JSON}
+	e, err := ucri.ParseEnvelope(item.JSON)
+	if err != nil {
+		a.row = d.unreadableRow(item, err)
+		return a, nil
+	}
+	finding, err := d.verify(ctx, e, refreshed)
+	if err != nil {
+		return a, err
+	}
+	a.row = d.newRow(Inbound, e.Source, e)
+	a.row.Verdict, a.row.Form, a.row.KeyFingerprint = string(finding.verdict), string(finding.form), finding.fingerprint
+	if e.IsTransport() {
+		a.ignore = e.Payload.Type.Schema == ucri.AvailabilitySchema
+		if status, err := ucri.ParseDeliveryStatus(e.Payload.Data); err == nil && !finding.verdict.Doubtful() {
+			a.status = &status
+		}
+	}
+	return a, nil
+}
+
+// unreadableRow keeps an item that is no envelope, so that it is shown and neither lost nor in the way.
+func (d *Desk) unreadableRow(item ucri.Item, fault error) store.DeskMessage {
+	digest := sha256.Sum256(item.JSON)
+	return store.DeskMessage{
+		Desk: string(d.cfg.OID), Direction: string(Inbound), Digest: digest[:], At: d.cfg.Clock.Now(),
+		Subject: oneLine(fault.Error()), Verdict: string(Unreadable),
+	}
+}
+
+func (d *Desk) storeArrivals(tx *store.Tx, arrivals []arrival) error {
+	for i := range arrivals {
+		a := &arrivals[i]
+		handled := a.ignore
+		if a.status != nil {
+			var err error
+			if handled, err = d.applyStatus(tx, a); err != nil {
+				return err
+			}
+		}
+		if !handled {
+			if err := d.storeMessage(tx, *a); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// storeMessage adds an arrival to the inbox unless it is there. Other content under a known id is no duplicate: it is kept.
+func (d *Desk) storeMessage(tx *store.Tx, a arrival) error {
+	alike, err := tx.DeskMessagesLike(a.row)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(alike, func(m store.DeskMessage) bool { return strings.EqualFold(m.MessageID, a.row.MessageID) }) {
+		return nil
+	}
+	seenSigned := slices.ContainsFunc(alike, func(m store.DeskMessage) bool { return Verdict(m.Verdict) == Verified })
+	if seenSigned && Verdict(a.row.Verdict) == Verified {
+		a.row.Verdict = string(Replay) // the signature covers neither messageId nor sentDate
+	}
+	return tx.AddDeskMessage(&a.row, a.raw)
+}

@@ -1,0 +1,258 @@
+// Package engine is a node: it wires a UCRM, its peers and its desks together as the settings describe them. It has no
+// window and no global state, so any number of nodes run in one process. A Node is safe for concurrent use.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"crypto/rsa"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync/atomic"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
+
+	"leitpult/engine/api"
+	"leitpult/engine/apps"
+	"leitpult/engine/client"
+	"leitpult/engine/clock"
+	"leitpult/engine/desk"
+	"leitpult/engine/notify"
+	"leitpult/engine/peer"
+	"leitpult/engine/pki"
+	"leitpult/engine/registry"
+	"leitpult/engine/router"
+	"leitpult/engine/settings"
+	"leitpult/engine/ucri"
+	"leitpult/store"
+	"leitpult/store/keys"
+)
+
+// Names in a home.
+const (
+	AppsDir      = "apps"
+	authorityDir = "ca"
+	lockFile     = "leitpult.lock"
+)
+
+// ErrLocked says that another node runs on the home.
+var ErrLocked = errors.New("another Leitpult is already running on this home")
+
+// Options says how to open a node. Only Home and Settings are required.
+type Options struct {
+	Home        string
+	Settings    settings.Settings
+	Keys        keys.Store // nil means the one that Settings name
+	Passphrase  string     // of the file keystore
+	KeyBits     int        // of new signing keys; 0 means 3072
+	Version     string
+	Log         *slog.Logger
+	Clock       clock.Clock
+	NoListeners bool
+	Network     Network
+}
+
+// Network lets a simulation or an exercise wrap a node from outside. A nil function means the real thing.
+type Network struct {
+	Listen func(address string) (net.Listener, error)
+	Dial   client.Dial
+	// Wrap is given the transport to each peer, and with an empty OID the one to a remote UCRM.
+	Wrap func(peer ucri.OID, next http.RoundTripper) http.RoundTripper
+}
+
+// Node is one running Leitpult without its window.
+type Node struct {
+	opts    Options
+	changes notify.Hub
+	plan    atomic.Pointer[plan]
+
+	lock      *flock.Flock
+	store     *store.Store
+	authority *pki.Authority
+	gate      *api.Gate
+	registry  *registry.Registry
+	forms     *registry.Forms
+	peers     *peer.Manager
+	router    *router.Router
+	remote    *client.Client // the desks' UCRM, if it is not this one
+	desks     []*desk.Desk
+
+	clientAPI, peerAPI *listener
+}
+
+// Open locks the home, loads or makes its keys, opens its database and binds the listeners. It starts nothing.
+// It can block while the keyring asks to be unlocked.
+func Open(o Options) (*Node, error) {
+	if o.Log == nil {
+		o.Log = slog.New(slog.DiscardHandler)
+	}
+	if o.Clock == nil {
+		o.Clock = clock.System{}
+	}
+	n := &Node{opts: o}
+	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.listen} {
+		if err := step(); err != nil {
+			return nil, errors.Join(err, n.Close())
+		}
+	}
+	return n, nil
+}
+
+func (n *Node) lockHome() error {
+	if err := os.MkdirAll(n.opts.Home, 0o700); err != nil {
+		return fmt.Errorf("create the home: %w", err)
+	}
+	n.lock = flock.New(n.path(lockFile))
+	locked, err := n.lock.TryLock()
+	if err != nil {
+		return fmt.Errorf("lock the home: %w", err)
+	}
+	if !locked {
+		return fmt.Errorf("%w (%s); use that one, or give this one another --home", ErrLocked, n.opts.Home)
+	}
+	return nil
+}
+
+func (n *Node) openParts() (err error) {
+	o := n.opts
+	p, err := n.prepare(o.Settings)
+	if err != nil {
+		return err
+	}
+	if n.store, err = store.Open(n.path(store.FileName)); err != nil {
+		return err
+	}
+	if n.registry, err = registry.New(o.Settings.Node.OID, n.store, o.Clock); err != nil {
+		return err
+	}
+	peerOf := func(oid ucri.OID) ucri.OID { entry, _ := n.registry.Lookup(oid); return entry.Peer }
+	if n.forms, err = registry.NewForms(n.store, o.Log, peerOf); err != nil {
+		return err
+	}
+	key := func() *rsa.PrivateKey { return n.plan.Load().nodeKey }
+	n.peers = peer.New(peer.Config{Registry: n.registry, Forms: n.forms, Key: key, Clock: o.Clock, Log: o.Log, Changes: &n.changes})
+	n.router, err = router.New(router.Config{
+		Store: n.store, Registry: n.registry, Forms: n.forms, Peers: n.peers,
+		Apps: n.Apps, Key: key, Info: n.Info, Clock: o.Clock, Log: o.Log,
+	})
+	if err != nil {
+		return err
+	}
+	return n.adopt(p)
+}
+
+// adopt puts a plan into force.
+func (n *Node) adopt(p *plan) error {
+	n.plan.Store(p)
+	peers := make([]ucri.OID, len(p.peers))
+	for i, other := range p.peers {
+		peers[i] = other.OID
+	}
+	n.registry.Configure(p.participants, peers)
+	n.forms.Configure(p.forms)
+	n.gate.SetAccounts(p.accounts)
+	n.peers.Configure(p.peers)
+	return n.router.FailOrphans()
+}
+
+// Run works until ctx ends, and returns once all that it started has stopped. A node runs once.
+func (n *Node) Run(ctx context.Context) error {
+	parts, ctx := errgroup.WithContext(ctx)
+	run := func(part func(context.Context)) { parts.Go(func() error { part(ctx); return nil }) }
+	run(n.registry.Run)
+	run(n.router.Run)
+	run(n.relayRegistryChanges)
+	run(func(ctx context.Context) { n.peers.Run(ctx, n.router) })
+	for _, d := range n.desks {
+		run(d.Run)
+	}
+	for _, l := range n.listeners() {
+		parts.Go(func() error { return api.Serve(ctx, l.socket, l.handler, n.opts.Log) })
+	}
+	return parts.Wait()
+}
+
+func (n *Node) relayRegistryChanges(ctx context.Context) {
+	changed, cancel := n.registry.Changes().Subscribe()
+	defer cancel()
+	for {
+		n.changes.Notify()
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Close releases the home. If Run was called, it must have returned.
+func (n *Node) Close() error {
+	for _, l := range n.listeners() {
+		_ = l.socket.Close() // Run has closed it, if it ran
+	}
+	if n.remote != nil {
+		n.remote.Close()
+	}
+	var errs []error
+	if n.store != nil {
+		errs = append(errs, n.store.Close())
+	}
+	if n.lock != nil {
+		errs = append(errs, n.lock.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// path resolves a path of the settings, which starts at the home unless it is absolute.
+func (n *Node) path(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(n.opts.Home, name)
+}
+
+// Home is the node's folder.
+func (n *Node) Home() string { return n.opts.Home }
+
+// Settings returns the settings in force. The caller must not change their slices.
+func (n *Node) Settings() settings.Settings { return n.plan.Load().settings }
+
+// Apps returns the app schemas in force.
+func (n *Node) Apps() *apps.Catalogue { return n.plan.Load().apps }
+
+// Desks returns the participants at this console, in the order of the settings.
+func (n *Node) Desks() []*desk.Desk { return slices.Clone(n.desks) }
+
+// Registry returns all participants and UCRMs that this UCRM knows.
+func (n *Node) Registry() []ucri.Participant { return n.registry.All() }
+
+// Changes is woken when a desk's messages, the registry, a peer or the node's health may have changed.
+func (n *Node) Changes() *notify.Hub { return &n.changes }
+
+// Clock is the node's time.
+func (n *Node) Clock() clock.Clock { return n.opts.Clock }
+
+// CAFile is the path of the certificate of the node's own CA.
+func (n *Node) CAFile() string { return filepath.Join(n.path(authorityDir), pki.AuthorityFile) }
+
+// Info returns what /info says.
+func (n *Node) Info() ucri.Info {
+	info := ucri.Info{APIVersion: ucri.APIVersion, Provider: "Leitpult", Product: "Leitpult", Version: cmp.Or(n.opts.Version, "unknown")}
+	switch {
+	case n.store.Fault() != nil:
+		info.Status = ucri.Faulty
+	case n.peers.Starting():
+		info.Status = ucri.Starting
+	}
+	return info
+}
+
+// HashSecret returns the secret_hash for an account's secret.
+func HashSecret(secret string) string { return api.HashSecret(secret) }

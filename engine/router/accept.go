@@ -1,0 +1,135 @@
+package router
+
+import (
+	"bytes"
+	"time"
+
+	"leitpult/engine/ucri"
+	"leitpult/store"
+)
+
+// route is where a message came from and where it goes. An empty peer is this node.
+type route struct {
+	actor            string
+	fromPeer, toPeer ucri.OID
+}
+
+func newEntry(e *ucri.Envelope, via route, now time.Time) store.Entry {
+	return store.Entry{
+		MessageID: string(e.MessageID), Source: string(e.Source), Destination: string(e.Destination), Digest: e.Digest(),
+		Ack: string(e.Ack), FromPeer: string(via.fromPeer), ToPeer: string(via.toPeer), Stage: store.Waiting,
+		AcceptedAt: now, ExpiresAt: now.Add(e.Timeout), // from now, so that a wrong clock elsewhere loses nothing
+	}
+}
+
+// accept stores a checked and completed message, unless it is one that was sent before.
+func (r *Router) accept(e *ucri.Envelope, via route) error {
+	entry, envelope, what := newEntry(e, via, r.cfg.Clock.Now()), e.JSON(), e.Payload.Type.String()
+	var refusal error
+	err := r.write("store the message", func(tx *store.Tx) error {
+		refusal = nil
+		added, err := tx.AddEntry(&entry)
+		if err != nil {
+			return err
+		}
+		if !added {
+			earlier, err := tx.Entry(entry.Source, entry.MessageID)
+			switch {
+			case err != nil:
+				return err
+			case !bytes.Equal(earlier.Digest, entry.Digest):
+				refusal = idTaken(e, via)
+				return nil
+			case !needsNewAttempt(earlier, entry.AcceptedAt):
+				return r.repeat(tx, earlier, entry, via.actor)
+			}
+			if err := tx.ForgetEntry(earlier); err != nil {
+				return err
+			}
+			if _, err := tx.AddEntry(&entry); err != nil {
+				return err
+			}
+		}
+		waiting, err := tx.QueueLength(entry.Destination)
+		if err != nil {
+			return err
+		}
+		if waiting >= r.cfg.MaxWaiting {
+			refusal = ucri.Errorf(ucri.Internal, "%d messages are waiting for %s, which is the limit", waiting, e.Destination)
+			return tx.ForgetEntry(entry)
+		}
+		if err := r.enqueue(tx, entry, envelope); err != nil {
+			return err
+		}
+		return r.journal(tx, entry, store.Record{Event: store.EventAccepted, Actor: via.actor, Detail: what})
+	})
+	if err != nil {
+		return err
+	}
+	return refusal
+}
+
+func idTaken(e *ucri.Envelope, via route) error {
+	code := ucri.BadClientRequest
+	if via.fromPeer != "" {
+		code = ucri.BadPeerRequest
+	}
+	return ucri.Errorf(code, "messageId %s was used for a message with another destination or payload", e.MessageID)
+}
+
+// needsNewAttempt reports whether sending a message again queues it again.
+func needsNewAttempt(earlier store.Entry, now time.Time) bool {
+	unheardOf := earlier.Stage == store.HandedOver && !now.Before(earlier.ExpiresAt)
+	return earlier.Stage == store.Expired || earlier.Stage == store.Refused || unheardOf
+}
+
+// repeat handles a message that is under way or delivered, and has been sent again.
+func (r *Router) repeat(tx *store.Tx, earlier, again store.Entry, actor string) error {
+	if err := r.journal(tx, earlier, store.Record{Event: store.EventRepeated, Actor: actor}); err != nil {
+		return err
+	}
+	fromPeer := earlier.FromPeer != ""
+	switch {
+	case earlier.Stage == store.Waiting && fromPeer:
+		// It may be the peer's new attempt, which must get its full time and the report that it asks for.
+		return tx.SetTerms(earlier, again.Ack, later(earlier.ExpiresAt, again.ExpiresAt))
+	case earlier.Stage == store.Committed && (fromPeer || earlier.Told != int(ucri.StatusDelivered)):
+		// What a peer has told its sender is not known here, so it always hears again, and drops what it need not.
+		earlier.Ack = again.Ack
+		return r.conclude(tx, earlier, outcome{code: ucri.StatusDelivered})
+	default:
+		return nil
+	}
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+// enqueue queues the message of a newly added entry, and wakes whoever waits for it once it is on disk.
+func (r *Router) enqueue(tx *store.Tx, entry store.Entry, envelope []byte) error {
+	tx.OnCommit(func() {
+		if entry.ToPeer == "" {
+			r.mailbox(ucri.OID(entry.Destination)).arrivals.Notify()
+		} else {
+			r.cfg.Peers.Queued(ucri.OID(entry.ToPeer), ucri.OID(entry.Destination))
+		}
+		if entry.ExpiresAt.UnixMilli() < r.nextDue.Load() {
+			r.dueEarlier.Wake()
+		}
+	})
+	return tx.Enqueue(entry, envelope)
+}
+
+// journal records an event of a message. This node's own statuses stand there as reports, and again only if they fail.
+func (r *Router) journal(tx *store.Tx, entry store.Entry, record store.Record) error {
+	if entry.Source == string(r.self) && record.Event != store.EventExpired && record.Event != store.EventRefused {
+		return nil
+	}
+	record.At = r.cfg.Clock.Now()
+	record.MessageID, record.Source, record.Destination = entry.MessageID, entry.Source, entry.Destination
+	return tx.Journal(record)
+}

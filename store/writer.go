@@ -1,0 +1,168 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"sync"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// maxGroup bounds how long the first change of a group waits for the last.
+const maxGroup = 256
+
+// Tx is the transaction that a change runs in, shared with the other changes of its group.
+type Tx struct {
+	Reader
+	counters    map[string]*counter // written once per commit, like the journal's head
+	journalHead *journalHead
+	committed   []func()
+}
+
+// OnCommit has f called once the change is on disk, before Write returns. It must be quick and must not write.
+func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
+
+func (tx *Tx) exec(query string, args ...any) error {
+	_, err := tx.sql.exec(query, args...)
+	return err
+}
+
+func (tx *Tx) insert(query string, args ...any) (id int64, err error) {
+	result, err := tx.sql.exec(query, args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.LastInsertId()
+}
+
+// changes runs a statement and returns how many rows it changed.
+func (tx *Tx) changes(query string, args ...any) (int, error) {
+	result, err := tx.sql.exec(query, args...)
+	if err != nil {
+		return 0, err
+	}
+	rows, err := result.RowsAffected()
+	return int(rows), err
+}
+
+// Write runs change in a transaction and returns once that is on disk. If change fails, nothing of it is kept.
+//
+// Concurrent calls share one commit, and so one flush. When one of them fails, the others are run again without it, so a
+// change must have no effect outside tx but through OnCommit and by assigning its results. It must not block or sign.
+func (s *Store) Write(change func(tx *Tx) error) error { return s.writer.do(change) }
+
+// Fault returns the error with which the disk or the database failed last, or nil if a write has worked since.
+func (s *Store) Fault() error {
+	s.writer.mu.Lock()
+	defer s.writer.mu.Unlock()
+	return s.writer.fault
+}
+
+// writer has no goroutine: the caller at the head of the line commits for all behind it, then hands over.
+type writer struct {
+	statements *statements
+
+	mu    sync.Mutex
+	line  []*job
+	fault error
+}
+
+type job struct {
+	change func(*Tx) error
+	err    error
+	leads  chan bool // true: it is now at the head; false: another has committed it
+}
+
+func (w *writer) do(change func(*Tx) error) error {
+	own := &job{change: change, leads: make(chan bool, 1)}
+	w.mu.Lock()
+	w.line = append(w.line, own)
+	first := len(w.line) == 1
+	w.mu.Unlock()
+	if !first && !<-own.leads {
+		return own.err
+	}
+
+	w.mu.Lock()
+	group := slices.Clone(w.line[:min(len(w.line), maxGroup)])
+	w.mu.Unlock()
+	defer w.handOver(group)
+	w.commitGroup(group)
+	return own.err
+}
+
+func (w *writer) handOver(group []*job) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	for _, done := range group[1:] {
+		done.leads <- false
+	}
+	if w.line = slices.Delete(w.line, 0, len(group)); len(w.line) > 0 {
+		w.line[0].leads <- true
+	}
+}
+
+func (w *writer) commitGroup(group []*job) {
+	for len(group) > 0 {
+		culprit, err := w.attempt(group)
+		w.noteFault(err)
+		if culprit == nil {
+			for _, j := range group {
+				j.err = err
+			}
+			return
+		}
+		culprit.err = err
+		group = slices.DeleteFunc(slices.Clone(group), func(j *job) bool { return j == culprit })
+	}
+}
+
+// attempt commits all jobs or none. The culprit is the job that failed, if one did.
+func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
+	tx := &Tx{Reader: Reader{w.statements}}
+	if err := tx.exec("BEGIN IMMEDIATE"); err != nil {
+		return nil, fmt.Errorf("begin a transaction: %w", err)
+	}
+	defer func() {
+		if err != nil {
+			_ = tx.exec("ROLLBACK") // after some faults SQLite has rolled back already
+		}
+	}()
+	for _, j := range jobs {
+		if err := run(j.change, tx); err != nil {
+			return j, err
+		}
+	}
+	if err := errors.Join(tx.saveCounters(), tx.saveJournalHead()); err != nil {
+		return nil, err
+	}
+	if err := tx.exec("COMMIT"); err != nil {
+		return nil, fmt.Errorf("commit: %w", err)
+	}
+	for _, f := range tx.committed {
+		f()
+	}
+	return nil, nil
+}
+
+// run turns a panic into the error of its own job, since it happens on another caller's goroutine.
+func run(change func(*Tx) error, tx *Tx) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic in a transaction: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return change(tx)
+}
+
+func (w *writer) noteFault(err error) {
+	fault, isSQLite := errors.AsType[sqlite3.Error](err)
+	if err != nil && (!isSQLite || fault.Code == sqlite3.ErrConstraint || fault.Code == sqlite3.ErrError) {
+		return // the change was at fault, which says nothing of the disk
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.fault = err
+}
