@@ -1,0 +1,87 @@
+package ui
+
+import (
+	"context"
+	"slices"
+
+	"fyne.io/fyne/v2"
+
+	"leitpult/engine/desk"
+	"leitpult/ui/kit"
+	"leitpult/ui/words"
+)
+
+// console is a session in the window: a header, and below it the seat of one of its desks.
+type console struct {
+	*Window
+	session *Session
+	content fyne.CanvasObject
+	header  *header
+	body    *kit.Slot
+	seats   []*seat
+	seat    *seat
+	unread  []int // by seat
+	count   func([]*desk.Desk)
+}
+
+func newConsole(w *Window, session *Session) *console {
+	c := &console{Window: w, session: session, body: kit.NewSlot()}
+	for _, d := range session.Node.Desks() {
+		c.seats = append(c.seats, newSeat(c, d))
+	}
+	if len(c.seats) == 0 {
+		return c
+	}
+	c.seat, c.unread = c.seats[0], make([]int, len(c.seats))
+	c.header = newHeader(c)
+	c.content = kit.Under(c.header.content, c.body)
+	c.count = kit.Loader(w.work, countUnread, func(_ []*desk.Desk, unread []int, err error) {
+		if err == nil { // the inbox reports a store that cannot be read
+			c.unread = unread
+		}
+		if w.active != nil {
+			w.active.header.refresh() // in practice it also counts for the real centre
+		}
+	})
+	w.work.Watch(session.Node.Changes(), c.refresh)
+	return c
+}
+
+func countUnread(ctx context.Context, desks []*desk.Desk) ([]int, error) {
+	unread := make([]int, len(desks))
+	for i, d := range desks {
+		var err error
+		if unread[i], err = d.Unread(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return unread, nil
+}
+
+func (c *console) refresh() {
+	desks := make([]*desk.Desk, len(c.seats))
+	for i, s := range c.seats {
+		desks[i] = s.env.Desk
+	}
+	c.count(desks)
+	if c.active == c {
+		c.seat.refresh()
+	}
+}
+
+// sit shows a seat on the page that it was left on.
+func (c *console) sit(s *seat) {
+	c.seat = s
+	title := words.Join(kit.OneLine(s.env.Desk.Name()), c.meta.Name)
+	if c.session.Practice {
+		title = words.Join(c.T("shell.practice_mark"), title)
+	}
+	c.frame.SetTitle(title)
+	c.header.refresh()
+	c.body.Set(s.content)
+	s.open(s.page)
+}
+
+func (c *console) nextDesk() {
+	c.sit(c.seats[(slices.Index(c.seats, c.seat)+1)%len(c.seats)])
+}

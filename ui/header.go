@@ -1,0 +1,88 @@
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"leitpult/assets"
+	"leitpult/ui/kit"
+	"leitpult/ui/look"
+	"leitpult/ui/words"
+)
+
+// mostDeskButtons is the number of desks that fit the header. The menu has them all.
+const mostDeskButtons = 3
+
+// header names the desk and switches to the others. In practice it has a colour that nothing else has.
+type header struct {
+	console *console
+	content fyne.CanvasObject
+	name    *kit.Text
+	desks   []*widget.Button
+	leave   *widget.Button // nil outside practice
+}
+
+func newHeader(c *console) *header {
+	h := &header{console: c, name: kit.Line("").Bold().Sized(theme.SizeNameSubHeadingText)}
+	left, right := kit.Row(logo(28)), kit.Row()
+	if len(c.seats) > 1 && len(c.seats) <= mostDeskButtons {
+		for _, s := range c.seats {
+			h.desks = append(h.desks, widget.NewButtonWithIcon("", theme.DesktopIcon(), func() { c.sit(s) }))
+			right.Add(h.desks[len(h.desks)-1])
+		}
+	}
+	ground, title := look.Panel, kit.Column(0, h.name)
+	if c.session.Practice {
+		ground = look.Practice.Wash()
+		mark := kit.Word(c.T("shell.practice_mark")).Bold().Coloured(theme.ColorNameBackground)
+		left.Add(kit.Middle(container.NewStack(kit.NewFill(look.Practice.Ink(), kit.RowGap), kit.Inset(kit.Gap+2, kit.Tight, mark))))
+		title.Add(kit.Line(c.T("shell.practice_hint")).Small().Coloured(look.Practice.Ink()))
+		h.leave = widget.NewButtonWithIcon("", theme.LogoutIcon(), c.openReal)
+		right.Add(kit.Space(kit.Gap))
+		right.Add(h.leave)
+	}
+	bar := container.NewBorder(nil, nil, left, kit.Middle(right), kit.Inset(kit.Gap, 0, kit.Middle(title)))
+	h.content = kit.Column(0, kit.On(ground, kit.Inset(kit.Margin, kit.RowGap, bar)), widget.NewSeparator())
+	return h
+}
+
+func logo(size float32) fyne.CanvasObject {
+	return kit.Picture(fyne.NewStaticResource("icon.svg", []byte(assets.IconSVG)), size)
+}
+
+func (h *header) refresh() {
+	c := h.console
+	h.name.Set(c.seat.env.Desk.Name())
+	for i, button := range h.desks {
+		button.Importance = widget.MediumImportance
+		if c.seats[i] == c.seat {
+			button.Importance = widget.HighImportance
+		}
+		button.SetText(h.withUnread(kit.Plain(kit.OneLine(c.seats[i].env.Desk.Name()), 30), c.unread[i]))
+	}
+	if h.leave == nil {
+		return
+	}
+	waiting := 0
+	if c.centre != nil {
+		for _, unread := range c.centre.unread {
+			waiting += unread
+		}
+	}
+	h.leave.Importance = widget.MediumImportance
+	if waiting > 0 {
+		h.leave.Importance = widget.DangerImportance
+		h.leave.SetText(h.withUnread(c.T("shell.real_centre"), waiting))
+	} else {
+		h.leave.SetText(c.T("shell.leave_practice"))
+	}
+}
+
+func (h *header) withUnread(label string, unread int) string {
+	if unread == 0 {
+		return label
+	}
+	return words.Join(label, h.console.N("shell.unread", unread))
+}

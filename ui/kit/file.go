@@ -1,0 +1,50 @@
+package kit
+
+import (
+	"context"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+
+	"leitpult/engine/textfile"
+)
+
+// File is one that a person has opened.
+type File struct {
+	Name    string
+	Content []byte
+}
+
+// OpenText asks for a text file of at most limit bytes, however it was saved. done is not called if the person cancels.
+func (e *Env) OpenText(limit int64, done func(File, error)) { e.openFile(textfile.Read, limit, done) }
+
+// OpenRaw is OpenText for formats that also have a binary form.
+func (e *Env) OpenRaw(limit int64, done func(File, error)) { e.openFile(textfile.ReadRaw, limit, done) }
+
+func (e *Env) openFile(read func(string, int64) ([]byte, error), limit int64, done func(File, error)) {
+	picker := dialog.NewFileOpen(func(chosen fyne.URIReadCloser, err error) {
+		if err != nil {
+			done(File{}, err)
+		}
+		if err != nil || chosen == nil {
+			return
+		}
+		_ = chosen.Close() // only its name is needed
+		Fetch(e.Work, func(context.Context) (File, error) {
+			content, err := read(chosen.URI().Path(), limit)
+			return File{Name: chosen.URI().Name(), Content: content}, err
+		}, done)
+	}, e.Window)
+	picker.SetView(dialog.ListView)
+	picker.Show()
+	picker.Resize(fyne.NewSize(820, 540))
+}
+
+// Confirm asks before something that cannot be undone. The agreeing button names the action.
+func (e *Env) Confirm(title, question, action string, agreed func()) {
+	dialog.ShowCustomConfirm(title, action, e.T("shell.cancel"), Wide(420, Paragraph(question)), func(yes bool) {
+		if yes {
+			agreed()
+		}
+	}, e.Window)
+}

@@ -1,0 +1,49 @@
+package mail
+
+import (
+	"cmp"
+	"context"
+
+	"leitpult/engine/apps"
+	"leitpult/engine/desk"
+	"leitpult/ui/kit"
+	"leitpult/ui/sheet"
+)
+
+// rawWidth is the number of characters that fit a line of the detail pane.
+const rawWidth = 90
+
+// letter is a message with all that takes time to work out.
+type letter struct {
+	desk.Message
+	schema  *apps.Message // nil if the type is unknown here
+	invalid error
+	sheet   sheet.Sheet
+	json    string   // the envelope, indented
+	lines   []string // the data and the envelope, for the raw view
+}
+
+// readLetter runs in the background.
+func readLetter(ctx context.Context, env *kit.Env, id desk.ID) (*letter, error) {
+	message, err := env.Desk.Message(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	l := &letter{Message: message, json: kit.Indent(message.Raw)}
+	data := []byte(message.Data)
+	var fields *apps.Field
+	if schema, err := env.Node.Apps().Lookup(message.Type); err == nil {
+		l.schema, l.invalid, fields = schema, schema.Validate(data), schema.Fields()
+	}
+	l.sheet = sheet.Read(env.Words, fields, data)
+	raw := env.T("mail.raw_envelope") + "\n" + l.json
+	if len(data) > 0 {
+		raw += "\n\n" + env.T("mail.raw_data") + "\n" + kit.Indent(data)
+	}
+	l.lines = kit.BreakLines(raw, rawWidth)
+	return l, nil
+}
+
+func partner(env *kit.Env, m desk.Summary) string {
+	return cmp.Or(m.PartnerName, string(m.Partner), env.T("mail.unknown_sender"))
+}

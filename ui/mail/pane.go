@@ -1,0 +1,156 @@
+package mail
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
+
+	"leitpult/engine/desk"
+	"leitpult/ui/kit"
+	"leitpult/ui/route"
+	"leitpult/ui/words"
+)
+
+// pane shows one message. Its verdict or state and its actions stay in view while the rest scrolls.
+type pane struct {
+	*kit.Env
+	content, problem *kit.Slot
+	load             func(desk.ID)
+	wanted           desk.ID
+	shown            *letter // nil until the wanted one has loaded
+	raw, resending   bool
+}
+
+func newPane(env *kit.Env) *pane {
+	p := &pane{Env: env, content: kit.NewSlot(), problem: kit.NewSlot()}
+	p.load = kit.Loader(env.Work, func(ctx context.Context, id desk.ID) (*letter, error) { return readLetter(ctx, env, id) }, p.show)
+	return p
+}
+
+func (p *pane) commands(direction desk.Direction) []kit.Command {
+	commands := []kit.Command{
+		{Title: p.T("mail.accept"), Key: fyne.KeyReturn, Run: func() { p.answer(accepted) }},
+		{Title: p.T("mail.reject"), Key: fyne.KeyR, Run: func() { p.answer(rejected) }},
+	}
+	if direction == desk.Outbound {
+		commands = []kit.Command{{Title: p.T("mail.send_again"), Key: fyne.KeyR, Run: p.sendAgain}}
+	}
+	return append(commands,
+		kit.Command{Title: p.T("mail.show_raw"), Key: fyne.KeyU, Run: p.toggleRaw},
+		kit.Command{Title: p.T("mail.inspect"), Key: fyne.KeyI, Run: p.inspect})
+}
+
+func (p *pane) open(id desk.ID) {
+	p.wanted, p.shown, p.raw = id, nil, false
+	p.problem.Set(nil)
+	p.load(id)
+}
+
+// follow loads the message again if it has moved on, or is not shown yet.
+func (p *pane) follow(now desk.Summary) {
+	if p.shown == nil || p.shown.State != now.State {
+		p.load(p.wanted)
+	}
+}
+
+func (p *pane) show(id desk.ID, l *letter, err error) {
+	if id != p.wanted {
+		return
+	}
+	if p.shown = l; err != nil {
+		p.content.Set(kit.Scroll(kit.Column(0, kit.Problem(p.T("mail.open_failed"), err))))
+		return
+	}
+	p.draw()
+	if l.Direction == desk.Inbound && !l.Read {
+		p.Work.Do(func(ctx context.Context) error { return p.Desk.MarkRead(ctx, id) }, p.report(p.T("mail.mark_failed")))
+	}
+}
+
+// report returns what shows an action's failure above the message.
+func (p *pane) report(title string) func(error) {
+	return func(err error) {
+		if err != nil {
+			p.problem.Set(kit.Inset(kit.Margin, kit.Gap, kit.Problem(title, err)))
+		}
+	}
+}
+
+func (p *pane) draw() {
+	l := p.shown
+	app, kind := p.Type(p.Node.Apps(), l.Type)
+	who := p.T("mail.from", words.With{"Name": partner(p.Env, l.Summary)})
+	if l.Direction == desk.Outbound {
+		who = p.T("mail.to", words.With{"Name": partner(p.Env, l.Summary)})
+	}
+	title := cmp.Or(words.Join(kind, l.Subject), p.T("mail.unreadable"))
+	head := kit.Column(kit.Gap,
+		kit.Column(2, kit.Heading(title), kit.Line(words.Join(who, p.Time(l.At), app)).Muted()),
+		standing(p.Env, l),
+		p.actions(l))
+	var body fyne.CanvasObject
+	if p.raw {
+		body = kit.Lines(l.lines)
+	} else {
+		body = kit.Scroll(details(p.Env, l))
+	}
+	p.content.Set(kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), p.problem, widget.NewSeparator()), body))
+}
+
+func (p *pane) actions(l *letter) fyne.CanvasObject {
+	next := kit.Row()
+	if answerable(p.Env, l) {
+		next.Add(kit.Primary(p.T("mail.accept"), theme.ConfirmIcon(), func() { p.answer(accepted) }))
+		next.Add(widget.NewButtonWithIcon(p.T("mail.reject"), theme.CancelIcon(), func() { p.answer(rejected) }))
+	}
+	if l.State.Failed() {
+		next.Add(kit.Primary(p.T("mail.send_again"), theme.ViewRefreshIcon(), p.sendAgain))
+	}
+	raw := p.T("mail.show_raw")
+	if p.raw {
+		raw = p.T("mail.show_sheet")
+	}
+	return container.NewBorder(nil, nil, next, kit.Row(
+		widget.NewButtonWithIcon(raw, theme.FileTextIcon(), p.toggleRaw),
+		widget.NewButtonWithIcon(p.T("mail.inspect"), theme.SearchIcon(), p.inspect)))
+}
+
+func (p *pane) answer(d decision) {
+	if p.shown != nil && answerable(p.Env, p.shown) {
+		p.Open(answer(p.shown.Message, d, time.Now()))
+	}
+}
+
+func (p *pane) sendAgain() {
+	if p.shown == nil || !p.shown.State.Failed() || p.resending {
+		return
+	}
+	id := p.shown.ID
+	p.resending = true
+	p.problem.Set(nil)
+	p.Work.Do(func(ctx context.Context) error { return p.Desk.SendAgain(ctx, id) }, func(err error) {
+		p.resending = false
+		if err == nil && id == p.wanted {
+			p.open(id)
+		}
+		p.report(p.T("mail.send_again_failed"))(err)
+	})
+}
+
+func (p *pane) toggleRaw() {
+	if p.shown != nil {
+		p.raw = !p.raw
+		p.draw()
+	}
+}
+
+func (p *pane) inspect() {
+	if p.shown != nil {
+		p.Open(route.Inspect{Envelope: p.shown.json})
+	}
+}

@@ -1,0 +1,68 @@
+package ui
+
+import (
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/driver/desktop"
+
+	"leitpult/ui/kit"
+	"leitpult/ui/words"
+)
+
+// item is a menu entry. Shortcuts are on the menu because a focused entry would swallow the canvas's.
+func (w *Window) item(title string, key fyne.KeyName, run func()) *fyne.MenuItem {
+	item := fyne.NewMenuItem(title, func() {
+		if w.frame.Canvas().Overlays().Top() == nil { // a shortcut must not act behind a dialog
+			run()
+		}
+	})
+	if key != "" {
+		item.Shortcut = &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}
+	}
+	return item
+}
+
+func (w *Window) programMenu(first ...*fyne.MenuItem) *fyne.Menu {
+	quit := w.item(w.T("shell.quit"), fyne.KeyQ, w.frame.Close)
+	quit.IsQuit = true
+	about := w.item(w.T("shell.about"), "", func() {
+		text := kit.Column(kit.Gap, logo(64),
+			kit.Paragraph(w.T("shell.version", words.With{"Name": w.meta.Name, "Version": w.meta.Version})).Bold().Centred(),
+			kit.Paragraph(w.T("start.tagline")).Centred())
+		dialog.ShowCustom(w.T("shell.about"), w.T("shell.close"), kit.Wide(420, text), w.frame)
+	})
+	return fyne.NewMenu(w.T("shell.menu_program"), append(first, about, fyne.NewMenuItemSeparator(), quit)...)
+}
+
+// menu is the main menu while a screen with these commands is shown.
+func (c *console) menu(commands []kit.Command) *fyne.MainMenu {
+	practice := c.item(c.T("start.practise"), "", c.openPractice)
+	if c.session.Practice {
+		practice = c.item(c.T("shell.leave_practice"), "", c.openReal)
+	}
+	menu := fyne.NewMainMenu(c.programMenu(practice), c.goMenu())
+	if len(commands) > 0 {
+		actions := fyne.NewMenu(c.T("shell.menu_actions"))
+		for _, command := range commands {
+			actions.Items = append(actions.Items, c.item(command.Title, command.Key, command.Run))
+		}
+		menu.Items = append(menu.Items, actions)
+	}
+	return menu
+}
+
+func (c *console) goMenu() *fyne.Menu {
+	var items []*fyne.MenuItem
+	for _, page := range c.seat.pages {
+		items = append(items, c.item(c.T(page.Title), page.Key, func() { c.seat.open(page.ID) }))
+	}
+	if len(c.seats) > 1 {
+		items = append(items, fyne.NewMenuItemSeparator(), c.item(c.T("shell.next_desk"), fyne.KeyD, c.nextDesk))
+		for _, s := range c.seats {
+			item := c.item(kit.OneLine(s.env.Desk.Name()), "", func() { c.sit(s) })
+			item.Checked = s == c.seat
+			items = append(items, item)
+		}
+	}
+	return fyne.NewMenu(c.T("shell.menu_go"), items...)
+}

@@ -1,0 +1,34 @@
+package ui
+
+import (
+	"leitpult/ui/compose"
+	"leitpult/ui/directory"
+	"leitpult/ui/kit"
+	"leitpult/ui/mail"
+	"leitpult/ui/signer"
+	"leitpult/ui/status"
+)
+
+// pages lists the navigation from top to bottom, group by group. A console opens on the first.
+func pages() []kit.Page {
+	return []kit.Page{
+		mail.Inbox(),
+		mail.Outbox(),
+		compose.Page(),
+
+		directory.Page(),
+
+		signer.Page(),
+	}
+}
+
+// bar makes something that is in view on every page. Its Content and Refresh count.
+type bar func(*kit.Env) kit.Screen
+
+// statusParts lists the status bar from left to right.
+func statusParts() []bar {
+	return []bar{
+		status.Participants,
+		status.ClientAPI,
+	}
+}

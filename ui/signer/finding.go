@@ -1,0 +1,126 @@
+package signer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/theme"
+
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
+	"leitpult/ui/kit"
+	"leitpult/ui/look"
+	"leitpult/ui/words"
+)
+
+// question is whether a text is an envelope signed with a key.
+type question struct {
+	text   string
+	source keySource
+}
+
+// finding is the answer in words. It is the zero value for an empty text.
+type finding struct {
+	verdict                        kit.Status
+	meaning, detail                string
+	sender, recipient              string
+	origin, fingerprint            string
+	canonical, hash, header, proof string
+}
+
+// examine runs in the background.
+func (s *signer) examine(_ context.Context, q question) (finding, error) {
+	if strings.TrimSpace(q.text) == "" {
+		return finding{}, nil
+	}
+	envelope, err := ucri.ParseEnvelope([]byte(q.text))
+	if err != nil {
+		return finding{verdict: kit.Status{Tone: look.Bad, Word: s.T("signer.no_envelope")}, detail: err.Error()}, nil
+	}
+	key, origin := q.source.key, q.source.file
+	if key == nil {
+		key, _ = s.Desk.KeyOf(envelope.Source)
+		origin = s.T("signer.registry_key")
+	}
+	report := signature.Explain(envelope, key)
+	f := finding{
+		sender: s.name(envelope.Source), recipient: s.name(envelope.Destination),
+		canonical: ucri.Shorten(report.Canonical, 700), header: report.Header, proof: report.SignedHash,
+	}
+	if key != nil {
+		f.origin, f.fingerprint = origin, signature.Fingerprint(key)
+	}
+	if form := cmp.Or(report.Form, signature.JCS); report.Hashes[form] != "" {
+		f.hash = report.Hashes[form] + " (" + string(form) + ")"
+	}
+	outcome, tone := outcomeOf(report.Err)
+	f.verdict = kit.Status{Tone: tone, Word: s.T("signer.verdict." + outcome)}
+	f.meaning = s.T("signer.meaning."+outcome, words.With{"Form": string(report.Form)})
+	if outcome == "malformed" {
+		f.detail = report.Err.Error()
+	}
+	return f, nil
+}
+
+func outcomeOf(err error) (name string, tone look.Tone) {
+	switch {
+	case err == nil:
+		return "good", look.Good
+	case errors.Is(err, signature.ErrMissing):
+		return "missing", look.Warning
+	case errors.Is(err, signature.ErrNoKey):
+		return "no_key", look.Warning
+	case errors.Is(err, signature.ErrChanged):
+		return "changed", look.Bad
+	case errors.Is(err, signature.ErrOtherKey):
+		return "other_key", look.Bad
+	case errors.Is(err, signature.ErrWeakKey):
+		return "weak_key", look.Bad
+	case errors.Is(err, signature.ErrAlgorithm):
+		return "algorithm", look.Bad
+	default:
+		return "malformed", look.Bad
+	}
+}
+
+func (s *signer) name(oid ucri.OID) string {
+	for _, p := range s.Desk.Registry() {
+		if p.ID == oid {
+			return words.Join(p.Name(), string(oid))
+		}
+	}
+	return string(oid)
+}
+
+func (s *signer) show(q question, f finding, _ error) {
+	if q != s.asked || s.shown != nil && *s.shown == f {
+		return
+	}
+	if s.shown = &f; f == (finding{}) {
+		s.result.Set(kit.Empty(theme.SearchIcon(), s.T("signer.empty"), s.T("signer.empty_hint")))
+		return
+	}
+	steps := kit.Column(kit.Gap)
+	for _, step := range []struct {
+		key, value string
+		mono       bool
+	}{
+		{"signer.sender", f.sender, false},
+		{"signer.recipient", f.recipient, false},
+		{"signer.key_origin", f.origin, false},
+		{"signer.fingerprint", f.fingerprint, false},
+		{"signer.hash", f.hash, true},
+		{"signer.signed_hash", f.proof, true},
+		{"signer.header", f.header, true},
+		{"signer.canonical", f.canonical, true},
+	} {
+		if step.value != "" {
+			steps.Add(kit.Column(2, kit.Line(s.T(step.key)).Muted().Small(), kit.Copyable(step.value, fyne.TextStyle{Monospace: step.mono})))
+		}
+	}
+	s.result.Set(kit.Under(kit.Column(0, kit.Notice(f.verdict, f.meaning, f.detail), kit.Space(kit.Gap)), container.NewVScroll(steps)))
+}

@@ -1,0 +1,54 @@
+package uitest
+
+import (
+	"leitpult/engine"
+	"leitpult/engine/settings"
+	"leitpult/store/keys"
+	"leitpult/ui"
+)
+
+// Host is a ui.Host over nodes that the test has started.
+type Host struct {
+	Node, Practice *engine.Node
+	Created        *ui.Centre // nil before the first start
+	NoKeyring      bool
+	Failures       []error // what the next calls of Open fail with
+}
+
+// Configured implements ui.Host.
+func (h *Host) Configured() bool { return h.Created != nil }
+
+// Create implements ui.Host.
+func (h *Host) Create(c ui.Centre) error {
+	if h.NoKeyring && c.Keystore != settings.File {
+		return keys.ErrNoKeyring
+	}
+	h.Created = &c
+	return nil
+}
+
+// Open implements ui.Host.
+func (h *Host) Open() (*ui.Session, error) {
+	if len(h.Failures) > 0 {
+		err := h.Failures[0]
+		h.Failures = h.Failures[1:]
+		return nil, err
+	}
+	if h.NoKeyring && h.Created.Keystore != settings.File {
+		return nil, keys.ErrNoKeyring
+	}
+	return &ui.Session{Node: h.Node, Close: leaveToTest}, nil
+}
+
+// OpenPractice implements ui.Host.
+func (h *Host) OpenPractice() (*ui.Session, error) {
+	return &ui.Session{Node: h.Practice, Practice: true, Close: leaveToTest}, nil
+}
+
+// UseFileKeystore implements ui.Host.
+func (h *Host) UseFileKeystore() error {
+	h.Created.Keystore = settings.File
+	return nil
+}
+
+func leaveToTest() error { return nil }
