@@ -1,0 +1,123 @@
+package home
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"leitpult/app/control"
+	"leitpult/engine"
+	"leitpult/engine/training"
+)
+
+const (
+	// lockPatience is how long a locked home is waited for while its holder does not answer: it is starting or stopping.
+	lockPatience = 30 * time.Second
+	lockRetry    = 25 * time.Millisecond
+)
+
+// Running is a node at work.
+type Running struct {
+	Node *engine.Node
+
+	done  chan struct{}
+	close func() error
+}
+
+// Done is closed when the node stops working, be it by a fault. Close then says why.
+func (r *Running) Done() <-chan struct{} { return r.done }
+
+// Close stops the node and releases its home. It may be called again.
+func (r *Running) Close() error { return r.close() }
+
+// Start runs the centre's node until Close; ctx only limits the wait for the home.
+// A command that has borrowed the home gives way. A lasting node does not, which is engine.ErrLocked.
+func (h Home) Start(ctx context.Context) (*Running, error) {
+	options, err := h.load()
+	if err != nil {
+		return nil, err
+	}
+	for deadline := time.Now().Add(lockPatience); ; {
+		running, err := start(options, lasting)
+		if !errors.Is(err, engine.ErrLocked) {
+			return running, err
+		}
+		yields, askErr := control.AskToYield(ctx, h.Dir)
+		if !yields && !errors.Is(askErr, control.ErrNoNode) || time.Now().After(deadline) {
+			return nil, err
+		}
+		if err := pause(ctx, lockRetry); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// StartPractice runs two desks to practise with, apart from the centre's data and keys.
+func (h Home) StartPractice() (*Running, error) {
+	options := training.Practice(filepath.Join(h.Dir, "practice"))
+	options.Version, options.Log = h.Version, h.Log
+	return start(options, practice)
+}
+
+type purpose int
+
+const (
+	lasting  purpose = iota // the window or serve
+	borrowed                // one command
+	practice                // out of the commands' reach
+)
+
+func start(options engine.Options, why purpose) (*Running, error) {
+	options.NoListeners = why != lasting
+	node, err := engine.Open(options)
+	if err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	r := &Running{Node: node, done: make(chan struct{})}
+	var result error
+	r.close = sync.OnceValue(func() error {
+		stop()
+		<-r.done
+		return errors.Join(result, node.Close())
+	})
+
+	var commands *control.Server
+	switch why {
+	case lasting:
+		commands, err = control.Serve(node, nil)
+	case borrowed:
+		commands, err = control.Serve(node, r.yield)
+	}
+	if err != nil {
+		stop()
+		return nil, errors.Join(err, node.Close())
+	}
+
+	go func() {
+		defer close(r.done)
+		if result = node.Run(ctx); result != nil {
+			options.Log.Error("the node has stopped", "error", result)
+		}
+		if commands != nil {
+			result = errors.Join(result, commands.Close())
+		}
+	}()
+	return r, nil
+}
+
+// yield releases the home at once, whatever the command that borrowed it is busy with.
+func (r *Running) yield() {
+	go func() { _ = r.Close() }() // the command's own Close reports the result
+}
+
+func pause(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(d):
+		return nil
+	}
+}

@@ -1,0 +1,57 @@
+//go:build !headless
+
+package app
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"os"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"leitpult/app/home"
+	"leitpult/ui"
+)
+
+func (p *program) openWindow(cmd *cobra.Command, practice bool) error {
+	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
+		return errors.New("no window can open, because there is no display (DISPLAY is not set).\n" +
+			`"leitpult serve" and "leitpult demo --headless" need none`)
+	}
+	h, err := p.home(cmd, slog.LevelInfo)
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd)
+	defer stop()
+	return ui.Run(ctx, windowHost{Home: h, ctx: ctx}, ui.Metadata(p.metadata), practice)
+}
+
+// windowHost is a home as the window needs it.
+type windowHost struct {
+	home.Home
+	ctx context.Context // the window's lifetime
+}
+
+func (h windowHost) Create(c ui.Centre) error {
+	_, err := h.Home.Create(home.Centre{Name: c.Name, OID: c.OID, Phone: c.Phone, Email: c.Email, Keystore: c.Keystore})
+	return err
+}
+
+func (h windowHost) Open() (*ui.Session, error) {
+	running, err := h.Start(h.ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &ui.Session{Node: running.Node, Close: running.Close}, nil
+}
+
+func (h windowHost) OpenPractice() (*ui.Session, error) {
+	running, err := h.StartPractice()
+	if err != nil {
+		return nil, err
+	}
+	return &ui.Session{Node: running.Node, Practice: true, Close: running.Close}, nil
+}

@@ -1,0 +1,14 @@
+//go:build headless
+
+package app
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+)
+
+func (*program) openWindow(*cobra.Command, bool) error {
+	return errors.New("this is the headless build, which has no window.\n" +
+		`Use "leitpult serve" or "leitpult demo --headless"; "leitpult --help" lists all commands`)
+}
