@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"leitpult/engine/apps"
 	"leitpult/engine/ucri"
@@ -190,7 +191,7 @@ func (r *reader) value(f *apps.Field, value json.RawMessage) string {
 		return text
 	}
 	if i := slices.IndexFunc(f.Choices, func(c apps.Choice) bool { return c.Value == text }); i >= 0 {
-		return r.words.Label(f.Choices[i].Label)
+		return capitalised(r.words.Label(f.Choices[i].Label))
 	}
 	if at, err := time.Parse(time.RFC3339, strings.ToUpper(text)); err == nil && f.Kind == apps.KindDateTime {
 		return r.words.Time(at)
@@ -199,4 +200,9 @@ func (r *reader) value(f *apps.Field, value json.RawMessage) string {
 		return r.words.Date(day)
 	}
 	return text
+}
+
+func capitalised(text string) string {
+	_, size := utf8.DecodeRuneInString(text)
+	return strings.ToUpper(text[:size]) + text[size:]
 }
