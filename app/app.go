@@ -64,15 +64,10 @@ func Main(fyneApp []byte) int {
 
 // advice is what to do about the errors whose remedy lies outside the package that found them.
 func advice(err error) string {
-	switch {
-	case errors.Is(err, keys.ErrNoKeyring):
-		return "\nUnlock the keyring, or keep the keys in a file: \"leitpult init --keystore file\" for a new home," +
-			" keystore = \"file\" under [node] for one that has no keys yet."
-	case errors.Is(err, keys.ErrPassphrase):
+	if errors.Is(err, keys.ErrPassphrase) {
 		return "\nGive it in the environment variable " + passphraseVariable + "."
-	default:
-		return ""
 	}
+	return ""
 }
 
 func (p *program) root() *cobra.Command {

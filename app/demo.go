@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -117,7 +118,7 @@ func showMessage(ctx context.Context, out io.Writer, from, to *desk.Desk, t ucri
 	}
 
 	at := func(t time.Time) string { return "  " + t.Local().Format("15:04:05.000") }
-	fmt.Fprintf(out, "\n%s: %s\n", t, plain(received.Subject))
+	fmt.Fprintf(out, "\n%s\n", strings.TrimSpace(t.String()+"  "+plain(received.Subject)))
 	err = printTable(out, [][]string{
 		{at(sent.At), from.Name(), "signed", fmt.Sprintf("message %s, form %s", sent.MessageID, sent.Form)},
 		{at(received.At), to.Name(), string(received.Verdict), "with the key " + ucri.Shorten(received.KeyFingerprint, 20)},

@@ -58,7 +58,10 @@ func initHome(h home.Home, centre home.Centre, talk dialogue, out io.Writer) err
 		return err
 	}
 	s, err := h.Create(centre)
-	if errors.Is(err, keys.ErrNoKeyring) && talk.agrees(fmt.Sprintf("%v\nKeep the private keys in a file in the home instead?", err)) {
+	if errors.Is(err, keys.ErrNoKeyring) {
+		if !talk.agrees(fmt.Sprintf("%v\nKeep the private keys in a file in the home instead?", err)) {
+			return fmt.Errorf("%w\nNo home was set up. For the file keystore, repeat the command with --keystore file", err)
+		}
 		centre.Keystore = settings.File
 		s, err = h.Create(centre)
 	}

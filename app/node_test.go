@@ -92,6 +92,7 @@ func TestCommandsWorkWithAndWithoutARunningNode(t *testing.T) {
 			c.run("inbox", "--desk", deskB, "--before", fmt.Sprint(inbox[0].Number)).is(0, "Ölspur", "verified")
 			c.run("outbox", "--desk", deskA).is(0, "Sturmschaden", "delivered")
 			c.run("registry", "--json").is(0, outsider)
+			c.run("registry").is(0, deskA+"  client  online", deskB+"  client  online", outsider+"  client  offline")
 
 			c.pipe("{}", sendTo(deskB)...).fails(1, "sharedIncidentId")
 			c.pipe(incident, sendTo("9.9")...).fails(1, "470")

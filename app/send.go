@@ -111,14 +111,20 @@ func (f *sendFlags) send(ctx context.Context, cmd *cobra.Command, link *home.Lin
 	if err != nil {
 		return err
 	}
-	if link.Borrowed() && m.State != desk.Delivered && !m.State.Failed() {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Leitpult is not running here. Outside systems can fetch messages from it only while the console or \"leitpult serve\" runs.")
+	borrowed := link.Borrowed()
+	remind := func() {
+		if borrowed {
+			fmt.Fprintln(cmd.ErrOrStderr(), `Leitpult is not running here. Delivery may have to wait until the console or "leitpult serve" runs.`)
+		}
 	}
 	if f.wait {
+		defer time.AfterFunc(2*time.Second, remind).Stop()
 		m, err = home.Call(ctx, link, control.Await(), control.AtDesk[desk.ID]{Desk: f.desk, Args: m.Number})
 		if err != nil {
 			return fmt.Errorf("message %s is stored and stays under way, but its outcome is not known: %w", out.MessageID, err)
 		}
+	} else if m.State != desk.Delivered && !m.State.Failed() {
+		remind()
 	}
 	if f.json {
 		err = printJSON(cmd.OutOrStdout(), m)

@@ -128,6 +128,12 @@ func MarkRead() Job[AtDesk[[]desk.ID], struct{}] {
 func Registry() Job[ucri.OID, []ucri.Participant] {
 	return Job[ucri.OID, []ucri.Participant]{"registry", func(ctx context.Context, node *engine.Node, oid ucri.OID) ([]ucri.Participant, error) {
 		if oid == "" && node.Settings().Remote == nil {
+			// A node that has just started would else show its desks offline or online, as their first poll happens to fall.
+			for _, d := range node.Desks() {
+				if err := askUCRM(ctx, d.TakeIn); err != nil {
+					return nil, err
+				}
+			}
 			return node.Registry(), nil
 		}
 		d, err := chooseDesk(node.Desks(), oid)
