@@ -6,7 +6,10 @@ import (
 	"crypto/x509"
 	"net"
 	"net/http"
+	"net/url"
 	"time"
+
+	"github.com/mattn/go-ieproxy"
 )
 
 const (
@@ -46,7 +49,7 @@ func NewTransport(trust Trust, dial Dial) *http.Transport {
 	protocols := new(http.Protocols)
 	protocols.SetHTTP1(true)
 	return &http.Transport{
-		Proxy:                  http.ProxyFromEnvironment,
+		Proxy:                  systemProxy(),
 		DialContext:            dial,
 		TLSClientConfig:        trust.TLSConfig(),
 		TLSHandshakeTimeout:    connectTimeout,
@@ -55,5 +58,17 @@ func NewTransport(trust Trust, dial Dial) *http.Transport {
 		MaxIdleConnsPerHost:    idlePerHost,
 		MaxResponseHeaderBytes: 64 << 10,
 		DisableCompression:     true,
+	}
+}
+
+// systemProxy follows HTTPS_PROXY and NO_PROXY, and without them the settings of Windows or macOS. Plain HTTP is for
+// loopback, and its secrets must not leave the machine whatever a proxy script says.
+func systemProxy() func(*http.Request) (*url.URL, error) {
+	proxy := ieproxy.GetProxyFunc()
+	return func(r *http.Request) (*url.URL, error) {
+		if r.URL.Scheme != "https" {
+			return nil, nil
+		}
+		return proxy(r)
 	}
 }

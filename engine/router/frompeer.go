@@ -12,6 +12,24 @@ import (
 
 // SendFromPeer is the P2P API's send. Refusals are of the type *ucri.Error.
 func (r *Router) SendFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelope) error {
+	via := route{actor: string(peer), fromPeer: peer}
+	if err := r.checkFromPeer(ctx, peer, e); err != nil {
+		return r.refuseUnlessAccepted(e, via, err)
+	}
+	switch {
+	case !e.IsTransport():
+		return r.accept(e, via)
+	case e.Payload.Type.Schema == ucri.StatusSchema:
+		return r.takeStatus(e, via)
+	case e.Payload.Type.Schema == ucri.AvailabilitySchema:
+		return r.takeAvailability(ctx, peer, e)
+	default:
+		return ucri.Errorf(ucri.UnknownMessageType, "this UCRM cannot act on %s", e.Payload.Type)
+	}
+}
+
+// checkFromPeer makes the protocol's checks, in their order.
+func (r *Router) checkFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelope) error {
 	err := r.withFreshRegistry(ctx, peer, func() *ucri.Error {
 		if source, known := r.cfg.Registry.Lookup(e.Source); !known || source.Peer != peer {
 			return ucri.Errorf(ucri.ForbiddenOID, "%s is not in the registry of %s", e.Source, peer)
@@ -31,20 +49,10 @@ func (r *Router) SendFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelo
 	if refusal := CheckPayload(r.cfg.Apps(), to.Participant, e.Payload); refusal != nil {
 		return refusal
 	}
-	if !e.IsTransport() {
-		return r.accept(e, route{actor: string(peer), fromPeer: peer})
+	if e.IsTransport() {
+		return r.verifyTransport(ctx, peer, e)
 	}
-	if err := r.verifyTransport(ctx, peer, e); err != nil {
-		return err
-	}
-	switch e.Payload.Type.Schema {
-	case ucri.StatusSchema:
-		return r.takeStatus(peer, e)
-	case ucri.AvailabilitySchema:
-		return r.takeAvailability(ctx, peer, e)
-	default:
-		return ucri.Errorf(ucri.UnknownMessageType, "this UCRM cannot act on %s", e.Payload.Type)
-	}
+	return nil
 }
 
 // withFreshRegistry runs a check that an outdated copy of the peer's registry could fail, and if it does, runs it again
@@ -96,12 +104,11 @@ func (r *Router) takeAvailability(ctx context.Context, peer ucri.OID, e *ucri.En
 
 // takeStatus applies a peer's delivery status, addressed to the sender or to this UCRM. The sender gets a status of this
 // UCRM's own, in the signature form that it reads.
-func (r *Router) takeStatus(peer ucri.OID, e *ucri.Envelope) error {
+func (r *Router) takeStatus(e *ucri.Envelope, via route) error {
 	status, err := ucri.ParseDeliveryStatus(e.Payload.Data)
 	if err != nil {
 		return ucri.Errorf(ucri.InvalidData, "%v", err)
 	}
-	via := route{actor: string(peer), fromPeer: peer}
 	receipt := newEntry(e, via, r.cfg.Clock.Now())
 	receipt.Stage = store.Committed
 	var refusal error
@@ -112,7 +119,7 @@ func (r *Router) takeStatus(peer ucri.OID, e *ucri.Envelope) error {
 			return err
 		}
 		if added {
-			return r.applyStatus(tx, peer, e.Destination, status)
+			return r.applyStatus(tx, via.fromPeer, e.Destination, status)
 		}
 		earlier, err := tx.Entry(receipt.Source, receipt.MessageID) // a retry, which must not settle a later attempt
 		if err == nil && !bytes.Equal(earlier.Digest, receipt.Digest) {
