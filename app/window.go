@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "leitpult/app/clocale" // must run before Fyne initialises
 	"leitpult/app/home"
 	"leitpult/ui"
 )
