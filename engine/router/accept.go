@@ -2,6 +2,7 @@ package router
 
 import (
 	"bytes"
+	"errors"
 	"time"
 
 	"leitpult/engine/ucri"
@@ -25,30 +26,21 @@ func newEntry(e *ucri.Envelope, via route, now time.Time) store.Entry {
 // accept stores a checked and completed message, unless it is one that was sent before.
 func (r *Router) accept(e *ucri.Envelope, via route) error {
 	entry, envelope, what := newEntry(e, via, r.cfg.Clock.Now()), e.JSON(), e.Payload.Type.String()
+	if via.toPeer != "" && len(envelope) > ucri.MaxRequestBytes { // the peer would refuse it, perhaps unreported
+		return ucri.Errorf(ucri.BadClientRequest, "the completed message is larger than %d MiB", ucri.MaxRequestBytes>>20)
+	}
 	var refusal error
 	err := r.write("store the message", func(tx *store.Tx) error {
 		refusal = nil
-		added, err := tx.AddEntry(&entry)
-		if err != nil {
+		earlier, known, err := r.earlierAttempt(tx, entry)
+		switch {
+		case err != nil:
 			return err
-		}
-		if !added {
-			earlier, err := tx.Entry(entry.Source, entry.MessageID)
-			switch {
-			case err != nil:
-				return err
-			case !bytes.Equal(earlier.Digest, entry.Digest):
-				refusal = idTaken(e, via)
-				return nil
-			case !needsNewAttempt(earlier, entry.AcceptedAt):
-				return r.repeat(tx, earlier, entry, via.actor)
-			}
-			if err := tx.ForgetEntry(earlier); err != nil {
-				return err
-			}
-			if _, err := tx.AddEntry(&entry); err != nil {
-				return err
-			}
+		case known && !bytes.Equal(earlier.Digest, entry.Digest):
+			refusal = idTaken(e, via)
+			return nil
+		case known && !needsNewAttempt(earlier, entry.AcceptedAt):
+			return r.repeat(tx, earlier, entry, via.actor)
 		}
 		waiting, err := tx.QueueLength(entry.Destination)
 		if err != nil {
@@ -56,7 +48,15 @@ func (r *Router) accept(e *ucri.Envelope, via route) error {
 		}
 		if waiting >= r.cfg.MaxWaiting {
 			refusal = ucri.Errorf(ucri.Internal, "%d messages are waiting for %s, which is the limit", waiting, e.Destination)
-			return tx.ForgetEntry(entry)
+			return nil
+		}
+		if known {
+			if err := tx.ForgetEntry(earlier); err != nil {
+				return err
+			}
+		}
+		if _, err := tx.AddEntry(&entry); err != nil {
+			return err
 		}
 		if err := r.enqueue(tx, entry, envelope); err != nil {
 			return err
@@ -67,6 +67,20 @@ func (r *Router) accept(e *ucri.Envelope, via route) error {
 		return err
 	}
 	return refusal
+}
+
+// earlierAttempt returns the record with the source and id of entry. A participant's whose time has passed is expired
+// first, or the new attempt would count as a repeat and be discarded with it. A peer's gets more time instead.
+func (r *Router) earlierAttempt(tx *store.Tx, entry store.Entry) (earlier store.Entry, known bool, err error) {
+	earlier, err = tx.Entry(entry.Source, entry.MessageID)
+	if errors.Is(err, store.ErrNotFound) {
+		return earlier, false, nil
+	}
+	if err == nil && earlier.Open() && earlier.FromPeer == "" && !earlier.ExpiresAt.After(entry.AcceptedAt) {
+		err = r.settle(tx, timedOut(), earlier)
+		earlier.Stage = store.Expired
+	}
+	return earlier, true, err
 }
 
 func idTaken(e *ucri.Envelope, via route) error {

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"leitpult/engine/clock"
-	"leitpult/engine/ucri"
 	"leitpult/store"
 )
 
@@ -57,7 +56,7 @@ func (r *Router) expireAndPlan() (time.Duration, error) {
 			if err != nil {
 				return err
 			}
-			return r.settle(tx, outcome{code: ucri.StatusTimedOut, text: "Not delivered within the message's timeout"}, due...)
+			return r.settle(tx, timedOut(), due...)
 		})
 		if err != nil {
 			return 0, err

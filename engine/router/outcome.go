@@ -13,6 +13,10 @@ type outcome struct {
 	actor string
 }
 
+func timedOut() outcome {
+	return outcome{code: ucri.StatusTimedOut, text: "Not delivered within the message's timeout"}
+}
+
 func (o outcome) stage() (store.Stage, store.Event) {
 	switch o.code {
 	case ucri.StatusDelivered:
