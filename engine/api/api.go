@@ -159,9 +159,11 @@ func encode[T any](answer T) ([]byte, error) {
 
 func writeJSON(w http.ResponseWriter, status int, body []byte) {
 	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	w.WriteHeader(status)
-	_, _ = w.Write(body) // a caller that has gone will ask again
+	// A caller that has gone will ask again.
+	_, _ = w.Write(body) //nolint:gosec // it is JSON, and nosniff keeps a browser from taking it for a page
 }
 
 func (h *Handler) info(call) ([]byte, error) { return encode(h.cfg.Info()) }

@@ -86,7 +86,7 @@ func ParseReceiveAnswer(body []byte) ([]Item, error) {
 			SequenceID  *float64 `json:"sequenceId"`
 		}
 		if err := json.Unmarshal(message, &ref, lenient); err != nil || ref.SequenceID == nil {
-			return nil, fmt.Errorf("the answer to a receive: message %d has no destination or sequenceId", i+1)
+			return nil, fmt.Errorf("the answer to a receive: message %d lacks a sequenceId, or its destination is no string", i+1)
 		}
 		items[i] = Item{Destination: ref.Destination, SequenceID: int64(*ref.SequenceID), JSON: message}
 		var exact struct {
