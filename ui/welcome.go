@@ -14,6 +14,7 @@ import (
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
+	"leitpult/ui/words"
 )
 
 // showWelcome shows the first start. The form keeps what was typed through failures and practice.
@@ -63,7 +64,7 @@ func newCentreForm(w *Window) *centreForm {
 	ask := func(name, example string, valid func(string) bool) *question {
 		q := &question{entry: widget.NewEntry(), valid: valid, fault: w.T("start.fault." + name)}
 		q.Field = kit.NewField(w.T("start.label."+name), w.T("start.hint."+name), q.entry)
-		q.entry.PlaceHolder = example
+		q.entry.PlaceHolder = w.T("start.for_example", words.With{"Value": example})
 		q.entry.OnChanged = func(string) { q.SetFault("") }
 		q.entry.OnSubmitted = func(string) { f.submit() }
 		return q

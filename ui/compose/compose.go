@@ -2,7 +2,9 @@
 package compose
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -36,7 +38,7 @@ type composer struct {
 
 func newComposer(env *kit.Env) kit.Screen {
 	c := &composer{Env: env, problem: kit.NewSlot(), ack: kit.NewChoice[ucri.Ack]("", nil), timeout: kit.NewChoice[time.Duration]("", nil)}
-	c.content = newContent(env)
+	c.content = newContent(env, func() { c.problem.Set(nil) })
 	c.address = newAddress(env, func() { c.content.switchTo(c.address.kind.Value()) })
 	c.button = kit.Primary(env.T("compose.send"), theme.MailSendIcon(), c.send)
 	c.offerDelivery()
@@ -109,7 +111,7 @@ func (c *composer) send() {
 	c.sending = true
 	c.button.Disable()
 	c.problem.Set(nil)
-	kit.Fetch(c.Work, func(ctx context.Context) (desk.Message, error) { return c.Desk.Send(ctx, outgoing) },
+	kit.Fetch(c.Work, func(ctx context.Context) (desk.Message, error) { return c.Desk.Send(ctx, compact(outgoing)) },
 		func(sent desk.Message, err error) {
 			c.sending = false
 			c.button.Enable()
@@ -123,6 +125,15 @@ func (c *composer) send() {
 			c.resetDelivery()
 			c.Open(route.Message{Direction: desk.Outbound, ID: sent.ID})
 		})
+}
+
+// compact takes the editor's indentation out of the data. What is not JSON stays, so that its fault keeps its line.
+func compact(o desk.Outgoing) desk.Outgoing {
+	var data bytes.Buffer
+	if json.Compact(&data, []byte(o.Data)) == nil {
+		o.Data = data.String()
+	}
+	return o
 }
 
 func (c *composer) refusal(err error) fyne.CanvasObject {

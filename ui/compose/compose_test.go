@@ -46,6 +46,7 @@ func TestFaultsAreShownByFieldAndNothingIsSent(t *testing.T) {
 	w.See("has not been sent")
 	editor.SetText("{\n  \"issue\": ,\n}")
 	w.See("Line 2, column")
+	w.Gone("has not been sent")
 	if stored := w.Stored(w.Node.Desks()[0], desk.Outbound); len(stored) != 0 {
 		t.Errorf("sent %v", stored)
 	}
@@ -95,17 +96,17 @@ func TestEditsSurviveOtherChoicesAndAskBeforeTheyGo(t *testing.T) {
 
 func TestHugePasteIsSentWhole(t *testing.T) {
 	w, editor := compose(t)
-	data := strings.Replace(editor.Text, "Musterstraße", strings.Repeat("ä", 200_000), 1)
+	street := strings.Repeat("ä", 200_000)
 	clipboard := test.NewClipboard()
-	clipboard.SetContent(data)
+	clipboard.SetContent(strings.Replace(editor.Text, "Musterstraße", street, 1))
 	editor.TypedShortcut(&fyne.ShortcutSelectAll{})
 	editor.TypedShortcut(&fyne.ShortcutPaste{Clipboard: clipboard})
 	w.See("too much to edit here", "Ready to send")
 	w.Tap("Send")
 	w.See("To " + uitest.South)
 	north := w.Node.Desks()[0]
-	if sent, err := north.Message(t.Context(), w.Stored(north, desk.Outbound)[0].ID); err != nil || sent.Data != data {
-		t.Errorf("sent %d bytes, want %d (%v)", len(sent.Data), len(data), err)
+	if sent, err := north.Message(t.Context(), w.Stored(north, desk.Outbound)[0].ID); err != nil || !strings.Contains(sent.Data, `"street":"`+street+`"`) {
+		t.Errorf("sent %d bytes without the whole street (%v)", len(sent.Data), err)
 	}
 }
 

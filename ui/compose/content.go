@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
 	"leitpult/engine/apps"
@@ -27,8 +26,13 @@ type content struct {
 	kind    ucri.MessageType
 	schema  *apps.Message // nil while no type is chosen
 	example string
-	// edits keeps what a person has typed for each type, so that a slip in the choices loses nothing.
-	edits map[ucri.MessageType]string
+	// kept has what was typed or prefilled for each type, so that a slip in the choices loses nothing.
+	kept map[ucri.MessageType]keptData
+}
+
+type keptData struct {
+	data   string
+	edited bool
 }
 
 type draft struct {
@@ -36,16 +40,18 @@ type draft struct {
 	data   string
 }
 
-func newContent(env *kit.Env) *content {
-	c := &content{Env: env, view: kit.NewSlot(), result: kit.NewSlot(), edits: map[ucri.MessageType]string{}}
+// newContent calls edited after each change by a person.
+func newContent(env *kit.Env, edited func()) *content {
+	c := &content{Env: env, view: kit.NewSlot(), result: kit.NewSlot(), kept: map[ucri.MessageType]keptData{}}
 	c.editor = kit.NewEditor(env.Words, "", func() {
-		c.edits[c.kind] = c.editor.Value()
+		c.kept[c.kind] = keptData{data: c.editor.Value(), edited: true}
 		c.check(draft{c.schema, c.editor.Value()})
+		edited()
 	})
 	c.check = kit.Loader(env.Work, c.read, c.show)
 	c.working = kit.Halves(
 		kit.Captioned(env.T("compose.data"), c.editor),
-		kit.Captioned(env.T("compose.check"), container.NewVScroll(c.result)))
+		kit.Captioned(env.T("compose.check"), kit.ScrollPane(c.result)))
 	c.showEmpty()
 	return c
 }
@@ -64,25 +70,25 @@ func (c *content) switchTo(t ucri.MessageType) {
 		return
 	}
 	c.view.Set(c.working)
-	if edited, ok := c.edits[t]; ok {
-		c.load(edited)
+	if kept, ok := c.kept[t]; ok {
+		c.load(kept.data)
 	} else {
 		c.loadExample()
 	}
 }
 
-func (c *content) hasEdits(t ucri.MessageType) bool { return c.edits[t] != "" }
+func (c *content) hasEdits(t ucri.MessageType) bool { return c.kept[t].edited }
 
 // prefill replaces the present type's data.
 func (c *content) prefill(data string) {
-	delete(c.edits, c.kind)
+	c.kept[c.kind] = keptData{data: data}
 	c.load(data)
 }
 
-// forget drops what was typed for a type once exactly that has been sent.
+// forget drops what was kept for a type once exactly that has been sent.
 func (c *content) forget(t ucri.MessageType, sent string) {
-	if c.edits[t] == sent {
-		delete(c.edits, t)
+	if c.kept[t].data == sent {
+		delete(c.kept, t)
 	}
 }
 
@@ -100,7 +106,8 @@ func (c *content) reset() {
 func (c *content) loadExample() {
 	if c.schema != nil {
 		c.example = string(c.schema.Example(time.Now()))
-		c.prefill(c.example)
+		delete(c.kept, c.kind)
+		c.load(c.example)
 	}
 }
 

@@ -35,7 +35,7 @@ func newDirectory(env *kit.Env) kit.Screen {
 		Content:  kit.Beside(kit.ListWidth, kit.Titled(env.T("directory.title"), d.list), d.detail),
 		Focus:    d.list,
 		Refresh:  d.refresh,
-		Commands: []kit.Command{{Title: env.T("directory.write"), Key: fyne.KeyReturn, Run: d.write}},
+		Commands: []kit.Command{{Title: env.T("directory.write"), Key: fyne.KeyR, Run: d.write}},
 	}
 }
 

@@ -40,11 +40,11 @@ func Labelled(label string, value fyne.CanvasObject) *fyne.Container {
 
 // Empty fills a pane that has nothing to show with the reason and what to do next.
 func Empty(icon fyne.Resource, title, hint string, actions ...fyne.CanvasObject) fyne.CanvasObject {
-	return container.NewCenter(Wide(300, Column(Gap,
+	return container.NewCenter(Wide(400, Column(Gap,
 		Picture(theme.NewColoredResource(icon, look.Muted), 44),
 		Paragraph(title).Bold().Sized(theme.SizeNameSubHeadingText).Centred(),
 		Paragraph(hint).Muted().Centred(),
-		container.NewCenter(Row(actions...)),
+		Inset(0, Tight, container.NewCenter(Row(actions...))),
 	)))
 }
 

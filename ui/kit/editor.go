@@ -2,6 +2,7 @@ package kit
 
 import (
 	"strconv"
+	"strings"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
@@ -9,8 +10,20 @@ import (
 	"leitpult/ui/words"
 )
 
-// editorLimit is the most bytes that an Entry holds with ease. Past it, every key takes a noticeable time.
-const editorLimit = 48 << 10
+// The most bytes that an Entry holds with ease, in all and on one line. Past them, every key takes a noticeable time.
+const (
+	editorLimit     = 48 << 10
+	editorLineLimit = 4 << 10
+)
+
+func editable(text string) bool {
+	for line := range strings.Lines(text) {
+		if len(line) > editorLineLimit {
+			return false
+		}
+	}
+	return len(text) <= editorLimit
+}
 
 // Editor is an entry for JSON. A text too large to edit is held as it is and not shown, until typing replaces it.
 type Editor struct {
@@ -26,7 +39,7 @@ type Editor struct {
 func NewEditor(w *words.Words, hint string, edited func()) *Editor {
 	e := &Editor{words: w, hint: hint, edited: edited}
 	e.MultiLine, e.PlaceHolder, e.TextStyle = true, hint, fyne.TextStyle{Monospace: true}
-	e.Wrapping, e.Scroll = fyne.TextWrapOff, fyne.ScrollBoth // wrapping long lines takes seconds
+	e.Wrapping = fyne.TextWrapBreak
 	e.OnChanged = func(string) {
 		if !e.loading {
 			e.held, e.PlaceHolder = "", hint
@@ -40,7 +53,7 @@ func NewEditor(w *words.Words, hint string, edited func()) *Editor {
 // Load replaces the text without calling back.
 func (e *Editor) Load(text string) {
 	e.held, e.PlaceHolder = "", e.hint
-	if len(text) > editorLimit {
+	if !editable(text) {
 		e.PlaceHolder = e.words.T("shell.too_large_to_edit", words.With{"Size": strconv.Itoa(len(text) / 1000)})
 		e.held, text = text, ""
 	}
@@ -59,7 +72,7 @@ func (e *Editor) AcceptsTab() bool { return false }
 // TypedShortcut keeps a huge paste from freezing the window.
 func (e *Editor) TypedShortcut(shortcut fyne.Shortcut) {
 	paste, ok := shortcut.(*fyne.ShortcutPaste)
-	if !ok || e.Disabled() || len(paste.Clipboard.Content()) <= editorLimit {
+	if !ok || e.Disabled() || editable(paste.Clipboard.Content()) {
 		e.Entry.TypedShortcut(shortcut)
 		return
 	}

@@ -42,6 +42,11 @@ func Scroll(content fyne.CanvasObject) *container.Scroll {
 	return container.NewVScroll(Inset(Margin, Margin, content))
 }
 
+// ScrollPane is Scroll for a part of a screen that has its margins already. It only keeps clear of its bar.
+func ScrollPane(content fyne.CanvasObject) *container.Scroll {
+	return container.NewVScroll(container.New(layout.NewCustomPaddedLayout(0, 0, 0, Gap), content))
+}
+
 // Titled puts a screen's heading, and any buttons, above its content.
 func Titled(title string, content fyne.CanvasObject, actions ...fyne.CanvasObject) fyne.CanvasObject {
 	head := container.NewBorder(nil, nil, nil, Row(actions...), Middle(Heading(title)))

@@ -7,6 +7,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+	"golang.org/x/image/font/gofont/gomono"
 )
 
 // Colours beside Fyne's own.
@@ -41,6 +42,7 @@ func (t Tone) Wash() fyne.ThemeColorName { return t.name() + ".wash" }
 // Theme is Fyne's default theme with our colours and sizes.
 type Theme struct {
 	fyne.Theme
+	mono    fyne.Resource
 	colours map[fyne.ThemeColorName]shades
 }
 
@@ -58,9 +60,9 @@ func New() *Theme {
 		paper = shades{0xffffff, 0x191c21}
 		rule  = shades{0xd9dee5, 0x363c45}
 	)
-	return &Theme{Theme: theme.DefaultTheme(), colours: map[fyne.ThemeColorName]shades{
+	return &Theme{Theme: theme.DefaultTheme(), mono: fyne.NewStaticResource("GoMono.ttf", gomono.TTF), colours: map[fyne.ThemeColorName]shades{
 		theme.ColorNameBackground:          paper,
-		theme.ColorNameForeground:          {0x181d24, 0xe9ecf0},
+		theme.ColorNameForeground:          {0x000000, 0xffffff},
 		theme.ColorNameDisabled:            muted,
 		theme.ColorNamePlaceHolder:         {0x666f7b, 0x97a0ac},
 		theme.ColorNamePrimary:             blue,
@@ -95,6 +97,10 @@ func New() *Theme {
 	}}
 }
 
+// foregroundAlpha softens black and white text. Fyne gives a menu's shortcuts the low byte of 95 % of the 16-bit
+// alpha, which for an opaque colour is all but invisible, and for this one nearly opaque.
+const foregroundAlpha = 238
+
 // Color implements fyne.Theme.
 func (t *Theme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
 	both, ours := t.colours[name]
@@ -105,7 +111,19 @@ func (t *Theme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color
 	if variant == theme.VariantDark {
 		rgb = both.dark
 	}
-	return color.NRGBA{R: uint8(rgb >> 16 & 0xff), G: uint8(rgb >> 8 & 0xff), B: uint8(rgb & 0xff), A: 0xff}
+	c := color.NRGBA{R: uint8(rgb >> 16 & 0xff), G: uint8(rgb >> 8 & 0xff), B: uint8(rgb & 0xff), A: 0xff}
+	if name == theme.ColorNameForeground {
+		c.A = foregroundAlpha
+	}
+	return c
+}
+
+// Font implements fyne.Theme. Fyne cuts off the underscores of its own monospaced font, and JSON is full of them.
+func (t *Theme) Font(style fyne.TextStyle) fyne.Resource {
+	if style.Monospace {
+		return t.mono
+	}
+	return t.Theme.Font(style)
 }
 
 // Size implements fyne.Theme.

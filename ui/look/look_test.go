@@ -1,7 +1,9 @@
 package look_test
 
 import (
+	"image"
 	"image/color"
+	"image/draw"
 	"math"
 	"testing"
 
@@ -24,6 +26,13 @@ func luminance(c color.Color) float64 {
 	return 0.2126*linear(r) + 0.7152*linear(g) + 0.0722*linear(b)
 }
 
+func over(ink, ground color.Color) color.Color {
+	pixel := image.NewRGBA(image.Rect(0, 0, 1, 1))
+	pixel.Set(0, 0, ground)
+	draw.Draw(pixel, pixel.Rect, image.NewUniform(ink), image.Point{}, draw.Over)
+	return pixel.At(0, 0)
+}
+
 func TestTextIsReadableOnEveryBackground(t *testing.T) {
 	type pair struct{ ink, ground fyne.ThemeColorName }
 	pairs := []pair{
@@ -41,7 +50,8 @@ func TestTextIsReadableOnEveryBackground(t *testing.T) {
 	ours := look.New()
 	for _, variant := range []fyne.ThemeVariant{theme.VariantLight, theme.VariantDark} {
 		for _, p := range pairs {
-			a, b := luminance(ours.Color(p.ink, variant)), luminance(ours.Color(p.ground, variant))
+			ground := ours.Color(p.ground, variant)
+			a, b := luminance(over(ours.Color(p.ink, variant), ground)), luminance(ground)
 			if ratio := (max(a, b) + 0.05) / (min(a, b) + 0.05); ratio < 4.5 {
 				t.Errorf("variant %d: %s on %s has a contrast of %.2f, want 4.5", variant, p.ink, p.ground, ratio)
 			}

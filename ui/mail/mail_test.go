@@ -48,6 +48,8 @@ func TestRejectionNamesTheIncident(t *testing.T) {
 	w.Tap("B3")
 	w.Tap("Reject …")
 	w.See("Ready to send", "Rejected", uitest.South+" · ")
+	w.Choose("Incident handover › Incident") // a slip
+	w.Choose("Incident handover › Acceptance")
 	_, rest, _ := strings.Cut(incident.Data, `"sharedIncidentId": "`)
 	if draft := uitest.Find[*kit.Editor](w, nil).Value(); !strings.Contains(draft, rest[:36]) {
 		t.Errorf("the answer %s does not name incident %s", draft, rest[:36])

@@ -32,10 +32,11 @@ func newPane(env *kit.Env) *pane {
 	return p
 }
 
+// commands leaves Ctrl+Return to the composer, so that a key held down cannot both answer and send.
 func (p *pane) commands(direction desk.Direction) []kit.Command {
 	commands := []kit.Command{
-		{Title: p.T("mail.accept"), Key: fyne.KeyReturn, Run: func() { p.answer(accepted) }},
-		{Title: p.T("mail.reject"), Key: fyne.KeyR, Run: func() { p.answer(rejected) }},
+		{Title: p.T("mail.accept"), Key: fyne.KeyR, Run: func() { p.answer(accepted) }},
+		{Title: p.T("mail.reject"), Key: fyne.KeyL, Run: func() { p.answer(rejected) }},
 	}
 	if direction == desk.Outbound {
 		commands = []kit.Command{{Title: p.T("mail.send_again"), Key: fyne.KeyR, Run: p.sendAgain}}

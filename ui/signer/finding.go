@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
 	"leitpult/engine/signature"
@@ -26,6 +25,7 @@ type question struct {
 // finding is the answer in words. It is the zero value for an empty text.
 type finding struct {
 	verdict                        kit.Status
+	form                           signature.Form // of hash
 	meaning, detail                string
 	sender, recipient              string
 	origin, fingerprint            string
@@ -54,9 +54,8 @@ func (s *signer) examine(_ context.Context, q question) (finding, error) {
 	if key != nil {
 		f.origin, f.fingerprint = origin, signature.Fingerprint(key)
 	}
-	if form := cmp.Or(report.Form, signature.JCS); report.Hashes[form] != "" {
-		f.hash = report.Hashes[form] + " (" + string(form) + ")"
-	}
+	f.form = cmp.Or(report.Form, signature.JCS)
+	f.hash = report.Hashes[f.form]
 	outcome, tone := outcomeOf(report.Err)
 	f.verdict = kit.Status{Tone: tone, Word: s.T("signer.verdict." + outcome)}
 	f.meaning = s.T("signer.meaning."+outcome, words.With{"Form": string(report.Form)})
@@ -105,22 +104,19 @@ func (s *signer) show(q question, f finding, _ error) {
 		return
 	}
 	steps := kit.Column(kit.Gap)
-	for _, step := range []struct {
-		key, value string
-		mono       bool
-	}{
-		{"signer.sender", f.sender, false},
-		{"signer.recipient", f.recipient, false},
-		{"signer.key_origin", f.origin, false},
-		{"signer.fingerprint", f.fingerprint, false},
-		{"signer.hash", f.hash, true},
-		{"signer.signed_hash", f.proof, true},
-		{"signer.header", f.header, true},
-		{"signer.canonical", f.canonical, true},
+	for _, step := range []struct{ key, value string }{
+		{"signer.sender", f.sender},
+		{"signer.recipient", f.recipient},
+		{"signer.key_origin", f.origin},
+		{"signer.fingerprint", f.fingerprint},
+		{"signer.hash", f.hash},
+		{"signer.signed_hash", f.proof},
+		{"signer.header", f.header},
+		{"signer.canonical", f.canonical},
 	} {
 		if step.value != "" {
-			steps.Add(kit.Column(2, kit.Line(s.T(step.key)).Muted().Small(), kit.Copyable(step.value, fyne.TextStyle{Monospace: step.mono})))
+			steps.Add(kit.Column(2, kit.Line(s.T(step.key, words.With{"Form": string(f.form)})).Muted().Small(), kit.Copyable(step.value, fyne.TextStyle{})))
 		}
 	}
-	s.result.Set(kit.Under(kit.Column(0, kit.Notice(f.verdict, f.meaning, f.detail), kit.Space(kit.Gap)), container.NewVScroll(steps)))
+	s.result.Set(kit.Under(kit.Column(0, kit.Notice(f.verdict, f.meaning, f.detail), kit.Space(kit.Gap)), kit.ScrollPane(steps)))
 }

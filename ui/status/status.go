@@ -24,7 +24,7 @@ func Participants(env *kit.Env) kit.Screen {
 		if others == 0 {
 			text.Set(env.T("status.alone"))
 		} else {
-			text.Set(env.N("status.online", others, words.With{"Online": strconv.Itoa(online)}))
+			text.Set(env.T("status.online", words.With{"Count": strconv.Itoa(others), "Online": strconv.Itoa(online)}))
 		}
 	}}
 }
