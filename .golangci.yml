@@ -32,6 +32,8 @@ linters:
         - G104 # errcheck covers unhandled errors
         - G304 # opening the files that its user names is this program's job
         - G703 # the same paths, found by taint analysis
+    staticcheck:
+      dot-import-whitelist: [leitpult/engine/enginetest]
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -40,6 +42,10 @@ linters:
       # Tests hold made-up secrets, use seeded randomness and start the built binary.
       - path: _test\.go
         linters: [gosec]
+      # Tests read better with their shared vocabulary unqualified; staticcheck allows no other dot import.
+      - path: _test\.go
+        linters: [revive]
+        text: dot-imports
       # A deferred Close of something only read has nothing to report.
       - linters: [errcheck]
         source: '^\s*defer .*\.(Close|Rollback)\(\)'

@@ -20,7 +20,7 @@ import (
 // Names in the keystore.
 const (
 	NodeKeyName      = "signing/node"
-	RemoteSecretName = "secret/remote_ucrm" //nolint:gosec // the name of a secret, not one
+	RemoteSecretName = "secret/remote_ucrm"
 	tokenKeyName     = "tokens"
 )
 

@@ -157,6 +157,9 @@ func TestAFullDiskIsAFaultUntilAWriteWorks(t *testing.T) {
 	if err := s.Write(enqueue(strings.Repeat("x", 1<<20))); err == nil || s.Fault() == nil {
 		t.Fatalf("the write gave %v, and the fault is %v", err, s.Fault())
 	}
+	if must(t, s.Write(func(*Tx) error { return nil })); s.Fault() == nil {
+		t.Error("a write of nothing ended the fault")
+	}
 	limit(1 << 20)
 	must(t, s.Write(enqueue("a")))
 	if got := queued(t, s); len(got) != 1 || s.Fault() != nil {

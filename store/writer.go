@@ -6,6 +6,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mattn/go-sqlite3"
 )
@@ -55,18 +56,19 @@ func (s *Store) Write(change func(tx *Tx) error) error { return s.writer.do(chan
 
 // Fault returns the error with which the disk or the database failed last, or nil if a write has worked since.
 func (s *Store) Fault() error {
-	s.writer.mu.Lock()
-	defer s.writer.mu.Unlock()
-	return s.writer.fault
+	if fault := s.writer.fault.Load(); fault != nil {
+		return *fault
+	}
+	return nil
 }
 
 // writer has no goroutine: the caller at the head of the line commits for all behind it, then hands over.
 type writer struct {
 	statements *statements
+	fault      atomic.Pointer[error]
 
-	mu    sync.Mutex
-	line  []*job
-	fault error
+	mu   sync.Mutex
+	line []*job
 }
 
 type job struct {
@@ -107,7 +109,9 @@ func (w *writer) handOver(group []*job) {
 func (w *writer) commitGroup(group []*job) {
 	for len(group) > 0 {
 		culprit, err := w.attempt(group)
-		w.noteFault(err)
+		if err != nil {
+			w.noteFault(err)
+		}
 		if culprit == nil {
 			for _, j := range group {
 				j.err = err
@@ -130,6 +134,7 @@ func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
 			_ = tx.exec("ROLLBACK") // after some faults SQLite has rolled back already
 		}
 	}()
+	changesBefore := w.changesIfFaulty()
 	for _, j := range jobs {
 		if err := run(j.change, tx); err != nil {
 			return j, err
@@ -140,6 +145,9 @@ func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
 	}
 	if err := tx.exec("COMMIT"); err != nil {
 		return nil, fmt.Errorf("commit: %w", err)
+	}
+	if w.changesIfFaulty() > changesBefore { // a commit that wrote nothing says nothing of the disk
+		w.fault.Store(nil)
 	}
 	for _, f := range tx.committed {
 		f()
@@ -157,12 +165,17 @@ func run(change func(*Tx) error, tx *Tx) (err error) {
 	return change(tx)
 }
 
+// noteFault keeps an error of the disk or the database, but not one that is a change's own doing.
 func (w *writer) noteFault(err error) {
-	fault, isSQLite := errors.AsType[sqlite3.Error](err)
-	if err != nil && (!isSQLite || fault.Code == sqlite3.ErrConstraint || fault.Code == sqlite3.ErrError) {
-		return // the change was at fault, which says nothing of the disk
+	if fault, isSQLite := errors.AsType[sqlite3.Error](err); isSQLite && fault.Code != sqlite3.ErrConstraint && fault.Code != sqlite3.ErrError {
+		w.fault.Store(&err)
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.fault = err
+}
+
+// changesIfFaulty counts the rows that the connection has ever changed, but only while a fault makes that of interest.
+func (w *writer) changesIfFaulty() (changes int64) {
+	if w.fault.Load() != nil {
+		changes, _ = one(Reader{w.statements}, value[int64], "SELECT total_changes()") // on an error the fault stays
+	}
+	return changes
 }

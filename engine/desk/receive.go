@@ -50,7 +50,7 @@ func (d *Desk) receiveLoop(ctx context.Context) {
 	}
 }
 
-// TakeIn stores all that is waiting at the UCRM now. It is for a command that reads the inbox without running the desk.
+// TakeIn stores all that is waiting at the UCRM now. It is safe beside Run, since what is stored twice counts once.
 func (d *Desk) TakeIn(ctx context.Context) error {
 	for {
 		if taken, err := d.poll(ctx, 0); err != nil || taken == 0 {

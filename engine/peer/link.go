@@ -58,11 +58,12 @@ func (l *link) holdsUpStart() bool {
 
 // pause waits before a retry. A request from the peer shortens it, but never below the first step, so that a busy peer
 // cannot make a failing call spin.
-func (l *link) pause(ctx context.Context, backoff *clock.Backoff) bool {
+func (l *link) pause(ctx context.Context, backoff *clock.Backoff) {
 	sooner, cancel := l.retry.Subscribe()
 	defer cancel()
 	wait := backoff.Next()
-	return clock.Wait(ctx, l.cfg.Clock, clock.FirstRetry, nil) && clock.Wait(ctx, l.cfg.Clock, wait-clock.FirstRetry, sooner)
+	clock.Wait(ctx, l.cfg.Clock, clock.FirstRetry, nil)
+	clock.Wait(ctx, l.cfg.Clock, wait-clock.FirstRetry, sooner)
 }
 
 // sendOwn signs a transport message of this UCRM and sends it. On 479 it tries the other forms, and remembers the one taken.

@@ -2,7 +2,6 @@ package router
 
 import (
 	"bytes"
-	"errors"
 	"time"
 
 	"leitpult/engine/ucri"
@@ -67,60 +66,6 @@ func (r *Router) accept(e *ucri.Envelope, via route) error {
 		return err
 	}
 	return refusal
-}
-
-// earlierAttempt returns the record with the source and id of entry. A participant's whose time has passed is expired
-// first, or the new attempt would count as a repeat and be discarded with it. A peer's gets more time instead.
-func (r *Router) earlierAttempt(tx *store.Tx, entry store.Entry) (earlier store.Entry, known bool, err error) {
-	earlier, err = tx.Entry(entry.Source, entry.MessageID)
-	if errors.Is(err, store.ErrNotFound) {
-		return earlier, false, nil
-	}
-	if err == nil && earlier.Open() && earlier.FromPeer == "" && !earlier.ExpiresAt.After(entry.AcceptedAt) {
-		err = r.settle(tx, timedOut(), earlier)
-		earlier.Stage = store.Expired
-	}
-	return earlier, true, err
-}
-
-func idTaken(e *ucri.Envelope, via route) error {
-	code := ucri.BadClientRequest
-	if via.fromPeer != "" {
-		code = ucri.BadPeerRequest
-	}
-	return ucri.Errorf(code, "messageId %s was used for a message with another destination or payload", e.MessageID)
-}
-
-// needsNewAttempt reports whether sending a message again queues it again.
-func needsNewAttempt(earlier store.Entry, now time.Time) bool {
-	unheardOf := earlier.Stage == store.HandedOver && !now.Before(earlier.ExpiresAt)
-	return earlier.Stage == store.Expired || earlier.Stage == store.Refused || unheardOf
-}
-
-// repeat handles a message that is under way or delivered, and has been sent again.
-func (r *Router) repeat(tx *store.Tx, earlier, again store.Entry, actor string) error {
-	if err := r.journal(tx, earlier, store.Record{Event: store.EventRepeated, Actor: actor}); err != nil {
-		return err
-	}
-	fromPeer := earlier.FromPeer != ""
-	switch {
-	case earlier.Stage == store.Waiting && fromPeer:
-		// It may be the peer's new attempt, which must get its full time and the report that it asks for.
-		return tx.SetTerms(earlier, again.Ack, later(earlier.ExpiresAt, again.ExpiresAt))
-	case earlier.Stage == store.Committed && (fromPeer || earlier.Told != int(ucri.StatusDelivered)):
-		// What a peer has told its sender is not known here, so it always hears again, and drops what it need not.
-		earlier.Ack = again.Ack
-		return r.conclude(tx, earlier, outcome{code: ucri.StatusDelivered})
-	default:
-		return nil
-	}
-}
-
-func later(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
-	}
-	return b
 }
 
 // enqueue queues the message of a newly added entry, and wakes whoever waits for it once it is on disk.

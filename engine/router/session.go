@@ -42,15 +42,16 @@ func (s *Session) Send(_ context.Context, e *ucri.Envelope) error {
 		return ucri.Errorf(ucri.TransportForbidden, "%s is not for participants", ucri.TransportApp)
 	}
 	to, known := r.cfg.Registry.Lookup(e.Destination)
+	via := route{actor: s.account, toPeer: to.Peer}
 	if !known {
-		return ucri.Errorf(ucri.UnknownDestination, "%s is not in the registry", e.Destination)
+		return r.refuseUnlessAccepted(e, via, ucri.Errorf(ucri.UnknownDestination, "%s is not in the registry", e.Destination))
 	}
 	if refusal := CheckPayload(r.cfg.Apps(), to.Participant, e.Payload); refusal != nil {
-		return refusal
+		return r.refuseUnlessAccepted(e, via, refusal)
 	}
 	r.learnForm(e)
 	e.Complete(r.cfg.Clock.Now())
-	return r.accept(e, route{actor: s.account, toPeer: to.Peer})
+	return r.accept(e, via)
 }
 
 // learnForm now and then notes the form in which a participant signs, so that it can verify its delivery statuses.

@@ -94,7 +94,7 @@ type Remote struct {
 	SignatureForm string `toml:"signature_form,omitempty"`
 }
 
-// AutoForm, like an absent signature_form, has the form learnt.
+// AutoForm has the form learnt, as an absent signature_form does.
 const AutoForm = "auto"
 
 // Peer is another UCRM that this one exchanges messages with.

@@ -94,7 +94,7 @@ func fromWindows1252(raw []byte) ([]byte, error) {
 	text := make([]byte, 0, len(raw)+len(raw)/8)
 	for i, b := range raw {
 		if startsUTF8(raw[i:]) {
-			return nil, fmt.Errorf("%w: line %d is UTF-8 but line %d is not; save the file as UTF-8",
+			return nil, fmt.Errorf("%w: it mixes UTF-8 (line %d) with another encoding (line %d); save the file as UTF-8",
 				ErrEncoding, lineAt(raw, i), lineAt(raw, firstInvalid(raw)))
 		}
 		r := charmap.Windows1252.DecodeByte(b)
