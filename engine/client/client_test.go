@@ -235,3 +235,34 @@ func TestEachFaultOfTLSHasItsOwnName(t *testing.T) {
 		server.Close()
 	}
 }
+
+func TestCallersShareALoginThatHangs(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		wires, hung := new(Wires), new(atomic.Bool)
+		hung.Store(true)
+		serve(t, wires, "127.0.0.1:8001", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if hung.Load() {
+				<-r.Context().Done()
+				return
+			}
+			new(ucrm).ServeHTTP(w, r)
+		}), nil)
+		c := Login(t, "http://127.0.0.1:8001/", "1.2", client.Trust{}, wires.Dial)
+		started := time.Now()
+		var callers sync.WaitGroup
+		for range 20 {
+			callers.Go(func() {
+				if _, err := c.Info(t.Context()); client.ProblemOf(err) != client.NoAnswer {
+					t.Errorf("the call ended with %v", err)
+				}
+			})
+		}
+		callers.Wait()
+		if took := time.Since(started); took != client.CallTimeout {
+			t.Errorf("the last caller waited %v, want %v", took, client.CallTimeout)
+		}
+		hung.Store(false)
+		_, err := c.Info(t.Context())
+		Must(t, err)
+	})
+}
