@@ -1,9 +1,6 @@
 package store
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 // DeskMessage is a message in a desk's inbox or outbox, without its body.
 type DeskMessage struct {
@@ -20,6 +17,8 @@ type DeskMessage struct {
 	Verdict              string
 	Form                 string
 	KeyFingerprint       string
+	CaseID               int64  // 0 if it belongs to no case
+	Fact                 string // what it means for its case
 	Delivery
 }
 
@@ -33,14 +32,17 @@ type Delivery struct {
 	CauseReason, CauseMessage    string
 }
 
-const selectDeskMessage = `SELECT id, desk, direction, message_id, digest, partner, partner_name, app, version, schema,
-	subject, at, read, verdict, form, key_fingerprint, state, due_at, accepted_at, settled_at, status_code, status_text,
-	cause_code, cause_reason, cause_message FROM desk_message `
+const (
+	deskMessageColumns = `SELECT m.id, m.desk, m.direction, m.message_id, m.digest, m.partner, m.partner_name, m.app, m.version,
+		m.schema, m.subject, m.at, m.read, m.verdict, m.form, m.key_fingerprint, m.case_id, m.fact, m.state, m.due_at, m.accepted_at,
+		m.settled_at, m.status_code, m.status_text, m.cause_code, m.cause_reason, m.cause_message `
+	selectDeskMessage = deskMessageColumns + `FROM desk_message m `
+)
 
 func deskMessageFields(m *DeskMessage) []any {
 	return []any{&m.ID, &m.Desk, &m.Direction, &m.MessageID, &m.Digest, &m.Partner, &m.PartnerName, &m.App, &m.Version, &m.Schema,
-		&m.Subject, timeColumn{&m.At}, &m.Read, &m.Verdict, &m.Form, &m.KeyFingerprint, &m.State, timeColumn{&m.DueAt},
-		timeColumn{&m.AcceptedAt}, timeColumn{&m.SettledAt}, &m.StatusCode, &m.StatusText, &m.CauseCode, &m.CauseReason, &m.CauseMessage}
+		&m.Subject, timeColumn{&m.At}, &m.Read, &m.Verdict, &m.Form, &m.KeyFingerprint, &m.CaseID, &m.Fact, &m.State,
+		timeColumn{&m.DueAt}, timeColumn{&m.AcceptedAt}, timeColumn{&m.SettledAt}, &m.StatusCode, &m.StatusText, &m.CauseCode, &m.CauseReason, &m.CauseMessage}
 }
 
 // DeskMessage returns one of a desk's messages, or ErrNotFound.
@@ -65,27 +67,6 @@ func (r Reader) DeskMessagesLike(m DeskMessage) ([]DeskMessage, error) {
 		WHERE digest = ? AND desk = ? AND direction = ? AND partner = ?`, m.Digest, m.Desk, m.Direction, m.Partner)
 }
 
-// DeskQuery selects a page of a desk's messages. A Before of 0 starts at the newest.
-type DeskQuery struct {
-	Desk, Direction string
-	Unread          bool
-	Before          int64
-	Limit           int
-}
-
-// DeskMessages returns a page, newest first.
-func (r Reader) DeskMessages(q DeskQuery) ([]DeskMessage, error) {
-	if q.Before == 0 {
-		q.Before = math.MaxInt64
-	}
-	where := `WHERE `
-	if q.Unread {
-		where = `INDEXED BY desk_message_unread WHERE read = 0 AND `
-	}
-	return all(r, deskMessageFields, selectDeskMessage+where+`desk = ? AND direction = ? AND id < ? ORDER BY id DESC LIMIT ?`,
-		q.Desk, q.Direction, q.Before, q.Limit)
-}
-
 // OpenDeskMessages returns a desk's sent messages in the state queued, or in the state waiting, oldest first.
 func (r Reader) OpenDeskMessages(desk, state string) ([]DeskMessage, error) {
 	return all(r, deskMessageFields, selectDeskMessage+`WHERE desk = ? AND state IN ('queued', 'waiting') AND state = ?
@@ -97,17 +78,20 @@ func (r Reader) UnreadCount(desk string) (int, error) {
 	return one(r, value[int], `SELECT count(*) FROM desk_message WHERE desk = ? AND read = 0`, desk)
 }
 
-// AddDeskMessage stores a message and sets m.ID.
-func (tx *Tx) AddDeskMessage(m *DeskMessage, envelope []byte) (err error) {
+// AddDeskMessage stores a message, to be found under the given terms, and sets m.ID.
+func (tx *Tx) AddDeskMessage(m *DeskMessage, envelope []byte, terms string) (err error) {
 	m.ID, err = tx.insert(`INSERT INTO desk_message (desk, direction, message_id, digest, partner, partner_name, app, version,
-		schema, subject, at, read, verdict, form, key_fingerprint, state, due_at, accepted_at, settled_at, status_code,
-		status_text, cause_code, cause_reason, cause_message) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, 0, 0, 0, '', 0, '', '')`,
+		schema, subject, at, read, verdict, form, key_fingerprint, case_id, fact, state, due_at)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		m.Desk, m.Direction, m.MessageID, m.Digest, m.Partner, m.PartnerName, m.App, m.Version,
-		m.Schema, m.Subject, millis(m.At), m.Read, m.Verdict, m.Form, m.KeyFingerprint, m.State, millis(m.DueAt))
+		m.Schema, m.Subject, millis(m.At), m.Read, m.Verdict, m.Form, m.KeyFingerprint, m.CaseID, m.Fact, m.State, millis(m.DueAt))
 	if err != nil {
 		return err
 	}
-	return tx.exec(`INSERT INTO desk_body (id, envelope) VALUES (?, ?)`, m.ID, envelope)
+	if err := tx.exec(`INSERT INTO desk_body (id, envelope) VALUES (?, ?)`, m.ID, envelope); err != nil {
+		return err
+	}
+	return tx.exec(`INSERT INTO desk_search (docid, terms) VALUES (?, ?)`, m.ID, terms)
 }
 
 // SetDelivery records how far a sent message has come.
@@ -136,4 +120,19 @@ func (tx *Tx) NoteDeskStatus(id int64, statusID string) (bool, error) {
 func (tx *Tx) MarkRead(desk string, id int64) (bool, error) {
 	changed, err := tx.changes(`UPDATE desk_message SET read = 1 WHERE id = ? AND desk = ? AND read = 0`, id, desk)
 	return changed > 0, err
+}
+
+// ReceivedAfter returns a desk's received messages after the given one, oldest first.
+func (r Reader) ReceivedAfter(desk string, id int64, limit int) ([]DeskMessage, error) {
+	return all(r, deskMessageFields, selectDeskMessage+`WHERE desk = ? AND direction = 'in' AND id > ? ORDER BY id LIMIT ?`, desk, id, limit)
+}
+
+// Cursor returns the last received message that a named follower of a desk has dealt with, or 0.
+func (r Reader) Cursor(desk, name string) (int64, error) {
+	return one(r, value[int64], `SELECT coalesce(max(message), 0) FROM desk_cursor WHERE desk = ? AND name = ?`, desk, name)
+}
+
+// SetCursor moves a follower on.
+func (tx *Tx) SetCursor(desk, name string, id int64) error {
+	return tx.exec(`INSERT OR REPLACE INTO desk_cursor VALUES (?, ?, ?)`, desk, name, id)
 }

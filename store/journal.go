@@ -21,6 +21,16 @@ const (
 	EventLateStatus Event = "late_status" // a peer's status that changed nothing for the sender
 )
 
+// The events at a desk, which is their actor.
+const (
+	EventSent         Event = "sent"
+	EventSentAgain    Event = "sent_again"
+	EventReceived     Event = "received" // with the verdict as its detail
+	EventAcknowledged Event = "alarm_acknowledged"
+	EventCaseClosed   Event = "case_closed"
+	EventCaseReopened Event = "case_reopened"
+)
+
 // Record is one line of the journal. It never holds message content or secrets.
 type Record struct {
 	ID          int64

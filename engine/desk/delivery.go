@@ -13,12 +13,25 @@ import (
 // statusGrace is how long after a message's timeout its status is still expected.
 const statusGrace = time.Minute
 
-// setDelivery is the one place where a sent message changes its state.
+// setDelivery is the one place where a sent message changes its state, and with it its case and its alarm.
 func (d *Desk) setDelivery(tx *store.Tx, row store.DeskMessage, delivery store.Delivery) error {
-	if State(delivery.State) == Queued {
+	before, after := State(row.State), State(delivery.State)
+	if after == Queued {
 		tx.OnCommit(d.queued.Wake)
 	}
-	return tx.SetDelivery(row.ID, delivery)
+	if err := tx.SetDelivery(row.ID, delivery); err != nil || before == after {
+		return err
+	}
+	switch {
+	case after.Failed() && !before.Failed():
+		return errors.Join(d.refold(tx, row.CaseID, reopen), tx.RaiseAlarm(row, string(AlarmFailure), d.cfg.Clock.Now()))
+	case after == Queued && before.Failed():
+		return errors.Join(d.refold(tx, row.CaseID, reopen), tx.EndAlarm(row.ID), d.journal(tx, store.EventSentAgain, row, ""))
+	case before.Failed(): // it arrived after all, which matters most if it was passed elsewhere meanwhile
+		return d.refold(tx, row.CaseID, reopen)
+	default:
+		return d.refold(tx, row.CaseID, nil)
+	}
 }
 
 // updateDelivery changes a message's delivery as it is in the transaction, since a status may have overtaken the caller.

@@ -52,6 +52,8 @@ type Desk struct {
 	cfg      Config
 	queued   notify.Signal // the outbox has something to hand over
 	restored notify.Signal // the UCRM answers again
+	arrivals notify.Hub
+	acting   chan struct{} // held during an action on a case
 
 	fetching  chan struct{} // held while the registry is fetched, so that an older copy never replaces a newer
 	mu        sync.RWMutex
@@ -62,7 +64,10 @@ type Desk struct {
 // New returns a Desk that stores what is sent at once, and exchanges messages while Run runs.
 func New(cfg Config) *Desk {
 	cfg.Log = cfg.Log.With("desk", cfg.OID)
-	return &Desk{cfg: cfg, queued: notify.NewSignal(), restored: notify.NewSignal(), fetching: make(chan struct{}, 1)}
+	return &Desk{
+		cfg: cfg, queued: notify.NewSignal(), restored: notify.NewSignal(),
+		acting: make(chan struct{}, 1), fetching: make(chan struct{}, 1),
+	}
 }
 
 // Run works until ctx ends. It outlasts any fault of the UCRM or the store by trying again.
@@ -95,4 +100,25 @@ func (d *Desk) write(change func(*store.Tx) error) error {
 	}
 	d.cfg.Changes.Notify()
 	return nil
+}
+
+// writeIfChanged is write for a change that showing the desk causes, and that must not have it shown again and again.
+func (d *Desk) writeIfChanged(change func(*store.Tx) (changed bool, err error)) error {
+	return d.cfg.Store.Write(func(tx *store.Tx) error {
+		changed, err := change(tx)
+		if changed {
+			tx.OnCommit(d.cfg.Changes.Notify)
+		}
+		return err
+	})
+}
+
+// acquire takes a lock that, unlike a mutex, can be given up on.
+func acquire(ctx context.Context, lock chan struct{}) (release func(), err error) {
+	select {
+	case lock <- struct{}{}:
+		return func() { <-lock }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }

@@ -84,12 +84,11 @@ func (d *Desk) KeyOf(oid ucri.OID) (*rsa.PublicKey, bool) {
 
 // FetchRegistry brings the desk's copy of the registry up to date.
 func (d *Desk) FetchRegistry(ctx context.Context) error {
-	select {
-	case d.fetching <- struct{}{}:
-		defer func() { <-d.fetching }()
-	case <-ctx.Done():
-		return ctx.Err()
+	release, err := acquire(ctx, d.fetching)
+	if err != nil {
+		return err
 	}
+	defer release()
 	list, err := d.cfg.UCRM.Registry(ctx)
 	if err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"leitpult/engine/cases"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 	"leitpult/store"
@@ -56,8 +57,8 @@ const (
 // Doubtful reports whether a dispatcher must be warned.
 func (v Verdict) Doubtful() bool { return v != "" && v != Verified && v != Unsigned }
 
-// ErrNotFound says that the desk has no such message.
-var ErrNotFound = errors.New("no such message")
+// ErrNotFound says that the desk has no such message, case or draft.
+var ErrNotFound = errors.New("not found at this desk")
 
 // Summary is what a list shows of a message.
 type Summary struct {
@@ -70,8 +71,10 @@ type Summary struct {
 	Subject     string
 	At          time.Time
 	Read        bool
-	State       State   // of a sent message
-	Verdict     Verdict // of a received one
+	State       State      // of a sent message
+	Verdict     Verdict    // of a received one
+	Case        CaseID     // 0 if it belongs to none
+	Fact        cases.Fact // what it means for that case
 }
 
 // Message is all that the desk knows of one.
@@ -93,8 +96,10 @@ type Message struct {
 type Query struct {
 	Direction Direction
 	Unread    bool
-	Before    ID  // 0 starts at the newest
-	Limit     int // 0 means DefaultPage
+	Trouble   bool   // only those that failed, or whose signature is doubtful
+	Search    string // words, or a messageId
+	Before    ID     // 0 starts at the newest
+	Limit     int    // 0 means DefaultPage
 }
 
 // DefaultPage is the length of a list for which none is asked.
@@ -106,17 +111,27 @@ func summaryOf(row store.DeskMessage) Summary {
 		Partner: ucri.OID(row.Partner), PartnerName: row.PartnerName,
 		Type:    ucri.MessageType{App: row.App, Version: row.Version, Schema: row.Schema},
 		Subject: row.Subject, At: row.At, Read: row.Read, State: State(row.State), Verdict: Verdict(row.Verdict),
+		Case: CaseID(row.CaseID), Fact: factOf(row),
 	}
 }
 
-// newRow is the row of an envelope that goes to or comes from partner.
-func (d *Desk) newRow(direction Direction, partner ucri.OID, e *ucri.Envelope) store.DeskMessage {
-	entry, _ := d.Lookup(partner)
-	t := e.Payload.Type
-	return store.DeskMessage{
-		Desk: string(d.cfg.OID), Direction: string(direction), MessageID: string(e.MessageID), Digest: e.Digest(),
-		Partner: string(partner), PartnerName: oneLine(entry.Name()), App: t.App, Version: t.Version, Schema: t.Schema,
-		Subject: subjectOf(e), At: d.cfg.Clock.Now(), Read: direction == Outbound,
+func summariesOf(rows []store.DeskMessage) []Summary {
+	summaries := make([]Summary, len(rows))
+	for i, row := range rows {
+		summaries[i] = summaryOf(row)
+	}
+	return summaries
+}
+
+// notFoundOr turns the store's error, if any, into the desk's.
+func notFoundOr(err error, what string) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, store.ErrNotFound):
+		return ErrNotFound
+	default:
+		return fmt.Errorf("%s: %w", what, err)
 	}
 }
 
@@ -125,27 +140,19 @@ func (d *Desk) List(_ context.Context, q Query) ([]Summary, error) {
 	if q.Limit <= 0 {
 		q.Limit = DefaultPage
 	}
-	rows, err := d.cfg.Store.DeskMessages(store.DeskQuery{
-		Desk: string(d.cfg.OID), Direction: string(q.Direction), Unread: q.Unread, Before: int64(q.Before), Limit: q.Limit,
-	})
-	if err != nil {
-		return nil, fmt.Errorf("list messages: %w", err)
+	query := store.DeskQuery{
+		Desk: string(d.cfg.OID), Direction: string(q.Direction), Unread: q.Unread, Trouble: q.Trouble, Before: int64(q.Before), Limit: q.Limit,
 	}
-	page := make([]Summary, len(rows))
-	for i, row := range rows {
-		page[i] = summaryOf(row)
-	}
-	return page, nil
+	query.MessageID, query.Words = idOrWords(q.Search)
+	rows, err := d.cfg.Store.DeskMessages(query)
+	return summariesOf(rows), notFoundOr(err, "list messages")
 }
 
 // Message returns one message, or ErrNotFound.
 func (d *Desk) Message(_ context.Context, id ID) (Message, error) {
 	row, err := d.cfg.Store.DeskMessage(string(d.cfg.OID), int64(id))
-	if errors.Is(err, store.ErrNotFound) {
-		return Message{}, ErrNotFound
-	}
 	if err != nil {
-		return Message{}, fmt.Errorf("read message %d: %w", id, err)
+		return Message{}, notFoundOr(err, "read the message")
 	}
 	m := Message{
 		Summary: summaryOf(row), Form: signature.Form(row.Form), KeyFingerprint: row.KeyFingerprint,
@@ -185,13 +192,7 @@ func (d *Desk) Await(ctx context.Context, id ID, done func(Message) bool) (Messa
 
 // MarkRead notes that a dispatcher has opened a message.
 func (d *Desk) MarkRead(_ context.Context, id ID) error {
-	return d.cfg.Store.Write(func(tx *store.Tx) error {
-		changed, err := tx.MarkRead(string(d.cfg.OID), int64(id))
-		if changed {
-			tx.OnCommit(d.cfg.Changes.Notify)
-		}
-		return err
-	})
+	return d.writeIfChanged(func(tx *store.Tx) (bool, error) { return tx.MarkRead(string(d.cfg.OID), int64(id)) })
 }
 
 // Unread returns how many received messages nobody has opened.

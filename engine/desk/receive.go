@@ -16,8 +16,7 @@ import (
 
 // arrival is a received item after its check.
 type arrival struct {
-	raw    []byte
-	row    store.DeskMessage
+	paper
 	status *ucri.DeliveryStatus // if it is a delivery status that can be believed
 	ignore bool                 // if it is a matter between UCRMs
 	// deliveredForm is the form of the sent message that the status reports as delivered.
@@ -92,7 +91,7 @@ func (d *Desk) poll(ctx context.Context, delay time.Duration) (taken int, err er
 
 // inspect reads and verifies an item. It fails only if the verdict cannot be known yet.
 func (d *Desk) inspect(ctx context.Context, item ucri.Item, refreshed map[ucri.OID]bool) (arrival, error) {
-	a := arrival{raw: item.JSON}
+	a := arrival{paper: paper{raw: item.JSON}}
 	e, err := ucri.ParseEnvelope(item.JSON)
 	if err != nil {
 		a.row = d.unreadableRow(item, err)
@@ -102,7 +101,7 @@ func (d *Desk) inspect(ctx context.Context, item ucri.Item, refreshed map[ucri.O
 	if err != nil {
 		return a, err
 	}
-	a.row = d.newRow(Inbound, e.Source, e)
+	a.paper = d.newPaper(Inbound, e.Source, e, item.JSON)
 	a.row.Verdict, a.row.Form, a.row.KeyFingerprint = string(finding.verdict), string(finding.form), finding.fingerprint
 	if e.IsTransport() {
 		a.ignore = e.Payload.Type.Schema == ucri.AvailabilitySchema
@@ -154,5 +153,7 @@ func (d *Desk) storeMessage(tx *store.Tx, a arrival) error {
 	if seenSigned && Verdict(a.row.Verdict) == Verified {
 		a.row.Verdict = string(Replay) // the signature covers neither messageId nor sentDate
 	}
-	return tx.AddDeskMessage(&a.row, a.raw)
+	tx.OnCommit(d.arrivals.Notify)
+	_, err = d.file(tx, a.paper)
+	return err
 }

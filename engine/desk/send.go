@@ -30,33 +30,38 @@ type Outgoing struct {
 
 // Send checks, signs and stores a message; Run hands it to the UCRM. Data that breaks its schema gives apps.Faults or an
 // *apps.SyntaxError, and whatever else a UCRM would refuse gives its *ucri.Error.
-func (d *Desk) Send(ctx context.Context, o Outgoing) (Message, error) {
-	row, raw, err := d.prepare(ctx, o)
+func (d *Desk) Send(ctx context.Context, o Outgoing) (Message, error) { return d.send(ctx, o, 0) }
+
+// send files the message in the given case or, with 0, in the one that its data names.
+func (d *Desk) send(ctx context.Context, o Outgoing, in CaseID) (Message, error) {
+	p, err := d.prepare(ctx, o)
 	if err != nil {
 		return Message{}, err
 	}
+	p.row.CaseID = int64(in)
+	var id ID
 	var taken bool
 	err = d.write(func(tx *store.Tx) error {
-		earlier, err := tx.DeskMessageByID(row.Desk, row.Direction, row.MessageID)
-		if errors.Is(err, store.ErrNotFound) {
-			taken = false
-			return tx.AddDeskMessage(&row, raw)
+		earlier, err := tx.DeskMessageByID(p.row.Desk, p.row.Direction, p.row.MessageID)
+		id, taken = ID(earlier.ID), err == nil && !bytes.Equal(earlier.Digest, p.row.Digest)
+		if !errors.Is(err, store.ErrNotFound) {
+			return err
 		}
-		row.ID, taken = earlier.ID, !bytes.Equal(earlier.Digest, row.Digest)
-		return err
+		id, err = d.file(tx, p)
+		return errors.Join(err, tx.DeleteDraft(p.row.Desk, p.row.MessageID))
 	})
 	switch {
 	case err != nil:
 		return Message{}, fmt.Errorf("store the message: %w", err)
 	case taken:
-		return Message{}, ucri.Errorf(ucri.BadClientRequest, "messageId %s was used for another message", row.MessageID)
+		return Message{}, ucri.Errorf(ucri.BadClientRequest, "messageId %s was used for another message", p.row.MessageID)
 	}
 	d.queued.Wake()
-	return d.Message(ctx, ID(row.ID))
+	return d.Message(ctx, id)
 }
 
 // prepare returns a checked and signed message, ready to be stored.
-func (d *Desk) prepare(ctx context.Context, o Outgoing) (row store.DeskMessage, raw []byte, err error) {
+func (d *Desk) prepare(ctx context.Context, o Outgoing) (p paper, err error) {
 	e := &ucri.Envelope{
 		Source: d.cfg.OID, Destination: o.To, MessageID: o.MessageID, Description: o.Description,
 		Ack: cmp.Or(o.Ack, ucri.AckAll), Timeout: o.Timeout,
@@ -64,23 +69,24 @@ func (d *Desk) prepare(ctx context.Context, o Outgoing) (row store.DeskMessage, 
 	}
 	e.Complete(d.cfg.Clock.Now())
 	if _, err := ucri.ParseSendRequest(e.JSON()); err != nil {
-		return row, nil, ucri.Errorf(ucri.BadClientRequest, "%v", err)
+		return p, ucri.Errorf(ucri.BadClientRequest, "%v", err)
 	}
 	if err := d.check(ctx, e); err != nil {
-		return row, nil, err
+		return p, err
 	}
 	form := d.cfg.Forms.For(o.To).Form
 	fingerprint, err := d.sign(e, form)
 	if err != nil {
-		return row, nil, err
+		return p, err
 	}
-	if raw = e.JSON(); len(raw) > ucri.MaxRequestBytes {
-		return row, nil, ucri.Errorf(ucri.BadClientRequest, "the message is larger than %d MiB", ucri.MaxRequestBytes>>20)
+	raw := e.JSON()
+	if len(raw) > ucri.MaxRequestBytes {
+		return p, ucri.Errorf(ucri.BadClientRequest, "the message is larger than %d MiB", ucri.MaxRequestBytes>>20)
 	}
-	row = d.newRow(Outbound, o.To, e)
-	row.Form, row.KeyFingerprint = string(form), fingerprint
-	row.State, row.DueAt = string(Queued), row.At.Add(e.Timeout)
-	return row, raw, nil
+	p = d.newPaper(Outbound, o.To, e, raw)
+	p.row.Form, p.row.KeyFingerprint = string(form), fingerprint
+	p.row.State, p.row.DueAt = string(Queued), p.row.At.Add(e.Timeout)
+	return p, nil
 }
 
 func (d *Desk) sign(e *ucri.Envelope, form signature.Form) (fingerprint string, err error) {
@@ -144,7 +150,6 @@ func (d *Desk) SendAgain(ctx context.Context, id ID) error {
 	if m.Direction != Outbound {
 		return ErrNotFound
 	}
-	defer d.queued.Wake()
 	return d.requeue(m, d.cfg.Forms.For(m.Partner).Form, State.Failed)
 }
 

@@ -19,6 +19,7 @@ type gist struct {
 	Issue           string   `json:"issue"`
 	MissionLocation place    `json:"missionLocation"`
 	PickupLocation  place    `json:"pickupLocation"`
+	Patient         place    `json:"patient"`
 	Notifications   []struct {
 		Message string `json:"message"`
 	} `json:"notifications"`
@@ -40,21 +41,21 @@ func (p place) String() string {
 }
 
 // subjectOf returns one line about a message, without words of any language of ours. It may be empty.
-func subjectOf(e *ucri.Envelope) string {
+func subjectOf(t ucri.MessageType, data string) string {
 	var g gist
-	if json.Unmarshal([]byte(strings.TrimPrefix(e.Payload.Data, "\uFEFF")), &g) != nil {
-		return oneLine(e.Description)
+	if json.Unmarshal([]byte(strings.TrimPrefix(data, "\uFEFF")), &g) != nil {
+		return ""
 	}
-	if e.Payload.Type.App == "patient_transfer" {
+	if t.App == "patient_transfer" {
 		g.Issue = "" // a code there, not text
 	}
 	var note string
 	if len(g.Notifications) > 0 {
 		note = g.Notifications[0].Message
 	}
-	where := cmp.Or(g.MissionLocation.String(), g.PickupLocation.String())
+	where := cmp.Or(g.MissionLocation.String(), g.PickupLocation.String(), g.Patient.String())
 	line := join(" · ", strings.Join(g.Classifications, " "), g.Issue, where, note, g.ResourceName, g.Cause, g.Comment)
-	return oneLine(cmp.Or(line, e.Description))
+	return oneLine(line)
 }
 
 func join(separator string, parts ...string) string {
