@@ -1,0 +1,15 @@
+package route
+
+import (
+	"leitpult/engine/desk"
+	"leitpult/ui/kit"
+)
+
+// Cases is the page of cases.
+const Cases kit.PageID = "cases"
+
+// Case shows one case.
+type Case struct{ ID desk.CaseID }
+
+// Page implements kit.Request.
+func (Case) Page() kit.PageID { return Cases }
