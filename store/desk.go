@@ -26,6 +26,7 @@ type DeskMessage struct {
 type Delivery struct {
 	State                        string
 	DueAt, AcceptedAt, SettledAt time.Time
+	RefusedForms                 string // the signature forms that this attempt has tried in vain, joined by spaces
 	StatusCode                   int
 	StatusText                   string
 	CauseCode                    int
@@ -35,14 +36,15 @@ type Delivery struct {
 const (
 	deskMessageColumns = `SELECT m.id, m.desk, m.direction, m.message_id, m.digest, m.partner, m.partner_name, m.app, m.version,
 		m.schema, m.subject, m.at, m.read, m.verdict, m.form, m.key_fingerprint, m.case_id, m.fact, m.state, m.due_at, m.accepted_at,
-		m.settled_at, m.status_code, m.status_text, m.cause_code, m.cause_reason, m.cause_message `
+		m.settled_at, m.refused_forms, m.status_code, m.status_text, m.cause_code, m.cause_reason, m.cause_message `
 	selectDeskMessage = deskMessageColumns + `FROM desk_message m `
 )
 
 func deskMessageFields(m *DeskMessage) []any {
 	return []any{&m.ID, &m.Desk, &m.Direction, &m.MessageID, &m.Digest, &m.Partner, &m.PartnerName, &m.App, &m.Version, &m.Schema,
 		&m.Subject, timeColumn{&m.At}, &m.Read, &m.Verdict, &m.Form, &m.KeyFingerprint, &m.CaseID, &m.Fact, &m.State,
-		timeColumn{&m.DueAt}, timeColumn{&m.AcceptedAt}, timeColumn{&m.SettledAt}, &m.StatusCode, &m.StatusText, &m.CauseCode, &m.CauseReason, &m.CauseMessage}
+		timeColumn{&m.DueAt}, timeColumn{&m.AcceptedAt}, timeColumn{&m.SettledAt}, &m.RefusedForms,
+		&m.StatusCode, &m.StatusText, &m.CauseCode, &m.CauseReason, &m.CauseMessage}
 }
 
 // DeskMessage returns one of a desk's messages, or ErrNotFound.
@@ -96,9 +98,9 @@ func (tx *Tx) AddDeskMessage(m *DeskMessage, envelope []byte, terms string) (err
 
 // SetDelivery records how far a sent message has come.
 func (tx *Tx) SetDelivery(id int64, d Delivery) error {
-	return tx.exec(`UPDATE desk_message SET state = ?, due_at = ?, accepted_at = ?, settled_at = ?, status_code = ?,
+	return tx.exec(`UPDATE desk_message SET state = ?, due_at = ?, accepted_at = ?, settled_at = ?, refused_forms = ?, status_code = ?,
 		status_text = ?, cause_code = ?, cause_reason = ?, cause_message = ? WHERE id = ?`,
-		d.State, millis(d.DueAt), millis(d.AcceptedAt), millis(d.SettledAt), d.StatusCode,
+		d.State, millis(d.DueAt), millis(d.AcceptedAt), millis(d.SettledAt), d.RefusedForms, d.StatusCode,
 		d.StatusText, d.CauseCode, d.CauseReason, d.CauseMessage, id)
 }
 

@@ -1,4 +1,4 @@
-// Package clocale, when imported, tells Fyne that the locale C.UTF-8 of servers and containers means English.
+// Package clocale tells Fyne, when it is imported, that the locale C.UTF-8 of servers and containers means English.
 // Fyne would else print an error about it before every command, while its own packages initialise.
 //
 // Go initialises, of the packages whose imports are done, the first by import path. Fyne's lang waits for

@@ -3,6 +3,7 @@ package desk
 import (
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"leitpult/engine/signature"
@@ -105,17 +106,24 @@ func (d *Desk) concluded(row store.DeskMessage, state State, status ucri.Deliver
 	}
 	if cause := status.Cause; cause != nil {
 		next.CauseCode, next.CauseReason, next.CauseMessage = int(cause.Code), cause.Reason, cause.Message
-		if state == Refused && cause.Code == ucri.BadSignature && d.nextForm(row) != signature.Form(row.Form) {
-			next.State = string(Queued)
+		if state == Refused && cause.Code == ucri.BadSignature {
+			next.RefusedForms = strings.TrimSpace(row.RefusedForms + " " + row.Form)
+			if d.untriedForm(row.Partner, next.RefusedForms) != "" {
+				next.State = string(Queued)
+			}
 		}
 	}
 	return next
 }
 
-// nextForm returns the form to try after the one that a message was signed in, or the same if none is left.
-func (d *Desk) nextForm(row store.DeskMessage) signature.Form {
-	forms := d.cfg.Forms.Candidates(ucri.OID(row.Partner))
-	return forms[min(slices.Index(forms, signature.Form(row.Form))+1, len(forms)-1)]
+// untriedForm returns the likeliest signature form that has not been refused, or "".
+func (d *Desk) untriedForm(partner, refusedForms string) signature.Form {
+	for _, form := range d.cfg.Forms.Candidates(ucri.OID(partner)) {
+		if !slices.Contains(strings.Fields(refusedForms), string(form)) {
+			return form
+		}
+	}
+	return ""
 }
 
 // applyStatus follows a sent message to its status, and reports whether the status is about one.

@@ -241,3 +241,18 @@ func TestOnUnknownDestinationASeatWaitsWhileItsUCRMIsStarting(t *testing.T) {
 		}
 	})
 }
+
+func TestParticipantsOfOneCentreAreToldApartByName(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, false)
+		w.hub.Settings.Participants[2].SystemName = "ELS"
+		w.start()
+		for oid, want := range map[ucri.OID]string{
+			south: "Leitstelle Süd", outsider: "Leitstelle Beispielkreis (ELS)", plain: "Leitstelle Beispielkreis (Leitpult)",
+		} {
+			if p, _ := w.north.Lookup(oid); p.Name() != want {
+				t.Errorf("%s is called %q, want %q", oid, p.Name(), want)
+			}
+		}
+	})
+}

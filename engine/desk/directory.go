@@ -98,6 +98,8 @@ func (d *Desk) FetchRegistry(ctx context.Context) error {
 }
 
 func (d *Desk) setRegistry(list []ucri.Participant) {
+	tellApart(list, func(p ucri.Participant) string { return p.SystemName })
+	tellApart(list, func(p ucri.Participant) string { return string(p.ID) })
 	fresh := directory{list: list, byOID: make(map[ucri.OID]int, len(list))}
 	for i, p := range list {
 		fresh.byOID[p.ID] = i
@@ -107,6 +109,24 @@ func (d *Desk) setRegistry(list []ucri.Participant) {
 	if !reflect.DeepEqual(d.directory.list, list) {
 		d.directory = fresh
 		d.cfg.Changes.Notify()
+	}
+}
+
+// tellApart adds a detail to the names that several participants share, as those of one centre do. Choosing the wrong one
+// would send an incident astray.
+func tellApart(list []ucri.Participant, detail func(ucri.Participant) string) {
+	namesakes := map[string][]*ucri.Participant{}
+	for i, p := range list {
+		if p.Kind != ucri.KindUCRM {
+			namesakes[p.Name()] = append(namesakes[p.Name()], &list[i])
+		}
+	}
+	for name, all := range namesakes {
+		if slices.ContainsFunc(all, func(p *ucri.Participant) bool { return detail(*p) != detail(*all[0]) }) {
+			for _, p := range all {
+				p.Label = name + " (" + detail(*p) + ")"
+			}
+		}
 	}
 }
 

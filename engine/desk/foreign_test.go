@@ -213,3 +213,32 @@ func TestARefusedSignatureIsTriedInEachOtherFormOnce(t *testing.T) {
 		}
 	})
 }
+
+func TestAFormLearntMeanwhileIsStillTried(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		u := new(foreignUCRM)
+		d := deskAt(t, u)
+		m := Send(t, d, Incident(outsider, "x"))
+		u.handOut(Signed(t, outsider, north, "x", signature.JCSQuoted).JSON())
+		u.handOut(statusFor(t, m, ucri.StatusRefused, ucri.Errorf(ucri.BadSignature, "no"), Key(hubOID)))
+		if again := AwaitState(t, d, m.ID, desk.Waiting); again.Form != signature.JCSQuoted {
+			t.Errorf("it was signed anew as %s", again.Form)
+		}
+	})
+}
+
+func TestAWellSignedCopyIsNoDuplicateOfADoubtfulOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		u := new(foreignUCRM)
+		d := deskAt(t, u)
+		good := Signed(t, outsider, north, "x", signature.JCS)
+		stripped := *good
+		stripped.Signature = ""
+		for _, e := range []*ucri.Envelope{&stripped, &stripped, good, good, &stripped} {
+			u.handOut(e.JSON())
+		}
+		if inbox := AwaitInbox(t, d, 2); inbox[0].Verdict != desk.Missing || inbox[1].Verdict != desk.Verified {
+			t.Errorf("verdicts: %s, %s", inbox[0].Verdict, inbox[1].Verdict)
+		}
+	})
+}

@@ -140,13 +140,18 @@ func (d *Desk) storeArrivals(tx *store.Tx, arrivals []arrival) error {
 	return nil
 }
 
-// storeMessage adds an arrival to the inbox unless it is there. Other content under a known id is no duplicate: it is kept.
+// storeMessage adds an arrival to the inbox unless it is there. Other content under a known id is no duplicate, and
+// nor is a well-signed copy of a doubtful message: both are kept.
 func (d *Desk) storeMessage(tx *store.Tx, a arrival) error {
 	alike, err := tx.DeskMessagesLike(a.row)
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(alike, func(m store.DeskMessage) bool { return strings.EqualFold(m.MessageID, a.row.MessageID) }) {
+	duplicate := func(m store.DeskMessage) bool {
+		unproved := Verdict(m.Verdict).Doubtful() && Verdict(m.Verdict) != Replay
+		return strings.EqualFold(m.MessageID, a.row.MessageID) && (!unproved || Verdict(a.row.Verdict).Doubtful())
+	}
+	if slices.ContainsFunc(alike, duplicate) {
 		return nil
 	}
 	seenSigned := slices.ContainsFunc(alike, func(m store.DeskMessage) bool { return Verdict(m.Verdict) == Verified })

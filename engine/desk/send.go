@@ -170,6 +170,10 @@ func (d *Desk) requeue(m Message, form signature.Form, allowed func(State) bool)
 		if err := tx.ReplaceDeskEnvelope(row.ID, e.JSON(), string(form), fingerprint); err != nil {
 			return err
 		}
-		return d.setDelivery(tx, row, store.Delivery{State: string(Queued), DueAt: now.Add(e.Timeout)})
+		next := store.Delivery{State: string(Queued), DueAt: now.Add(e.Timeout)}
+		if State(row.State) == Queued { // still the same attempt
+			next.RefusedForms = row.RefusedForms
+		}
+		return d.setDelivery(tx, row, next)
 	})
 }

@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -59,7 +60,8 @@ func (d *Desk) submit(ctx context.Context, row store.DeskMessage) error {
 		return err
 	}
 	if m.Cause != nil && m.Cause.Code == ucri.BadSignature {
-		if err := d.requeue(m, d.nextForm(row), func(s State) bool { return s == Queued }); err != nil {
+		form := cmp.Or(d.untriedForm(row.Partner, row.RefusedForms), m.Form) // the settings may have fixed one meanwhile
+		if err := d.requeue(m, form, func(s State) bool { return s == Queued }); err != nil {
 			return err
 		}
 		if m, err = d.Message(ctx, m.ID); err != nil {

@@ -44,6 +44,8 @@ type Participant struct {
 	Key               *JWK           `json:"key,omitempty"`
 	Status            Availability   `json:"status,omitempty"`
 	SendsUnsigned     bool           `json:"transmitsUnsignedMessages"`
+	// Label, which is not on the wire, tells apart entries that would else have one Name.
+	Label string `json:"-"`
 }
 
 // SupportedApp is an app version that a participant takes.
@@ -69,7 +71,7 @@ type JWK struct {
 
 // Name is what a dispatcher calls the participant.
 func (p Participant) Name() string {
-	return cmp.Or(p.OperatorName, p.SystemName, p.OperatorShortName, string(p.ID))
+	return cmp.Or(p.Label, p.OperatorName, p.SystemName, p.OperatorShortName, string(p.ID))
 }
 
 // Refuses returns why p does not take messages of type t, or nil if it does.

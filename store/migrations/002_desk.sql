@@ -22,6 +22,7 @@ CREATE TABLE desk_message (
     due_at          INTEGER NOT NULL,
     accepted_at     INTEGER NOT NULL DEFAULT 0,
     settled_at      INTEGER NOT NULL DEFAULT 0,
+    refused_forms   TEXT NOT NULL DEFAULT '',
     status_code     INTEGER NOT NULL DEFAULT 0,
     status_text     TEXT NOT NULL DEFAULT '',
     cause_code      INTEGER NOT NULL DEFAULT 0,

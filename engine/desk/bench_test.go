@@ -1,0 +1,57 @@
+package desk_test
+
+import (
+	"strings"
+	"testing"
+
+	"leitpult/engine"
+	"leitpult/engine/desk"
+	. "leitpult/engine/enginetest"
+)
+
+// BenchmarkArchive measures what the window asks of a desk that has a long history.
+func BenchmarkArchive(b *testing.B) {
+	o := Options(b, TwoDesks())
+	FillArchive(b, o, *ArchiveSize)
+	b.Run("open the node", func(b *testing.B) {
+		for b.Loop() {
+			node, err := engine.Open(o)
+			Must(b, err)
+			Must(b, node.Close())
+		}
+	})
+	node, _ := Run(b, o)
+	d, ctx := node.Desks()[0], b.Context()
+	measure := func(name string, want int, find func() (int, error)) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if found, err := find(); err != nil || min(found, 1) != want {
+					b.Fatalf("found %d (%v)", found, err)
+				}
+			}
+		})
+	}
+	cases := func(q desk.CaseQuery) func() (int, error) {
+		return func() (int, error) { list, err := d.Cases(ctx, q); return len(list), err }
+	}
+	inbox := func(q desk.Query) func() (int, error) {
+		q.Direction = desk.Inbound
+		return func() (int, error) { list, err := d.List(ctx, q); return len(list), err }
+	}
+	measure("count", 1, func() (int, error) { return d.CasesToSeeTo(ctx) })
+	measure("list cases", 1, cases(desk.CaseQuery{}))
+	measure("list open cases", 1, cases(desk.CaseQuery{Filter: desk.OpenCases}))
+	measure("list inbox", 1, inbox(desk.Query{}))
+	for name, typed := range map[string]string{"common": "strasse", "two letters": "be", "two words": "brand linden", "rare": "E-17", "absent": "zeppelin"} {
+		want := 1
+		if name == "absent" {
+			want = 0
+		}
+		measure("search cases "+name, want, cases(desk.CaseQuery{Search: typed}))
+		measure("search inbox "+name, want, inbox(desk.Query{Search: typed}))
+	}
+	measure("search open cases common", 1, cases(desk.CaseQuery{Search: "strasse", Filter: desk.OpenCases}))
+
+	large := Send(b, d, Incident(south, strings.Repeat("Rauch im Keller. ", 1<<20/17)))
+	measure("read 1 MiB", 1, func() (int, error) { m, err := d.Message(ctx, large.ID); return len(m.Data), err })
+}
