@@ -21,6 +21,7 @@ import (
 
 	"leitpult/engine/api"
 	"leitpult/engine/apps"
+	"leitpult/engine/catalogue"
 	"leitpult/engine/client"
 	"leitpult/engine/clock"
 	"leitpult/engine/desk"
@@ -84,6 +85,7 @@ type Node struct {
 	remote    *client.Client // the desks' UCRM, if it is not this one
 	desks     []*desk.Desk
 
+	catalogues         *catalogue.Service
 	clientAPI, peerAPI *listener
 }
 
@@ -97,7 +99,7 @@ func Open(o Options) (*Node, error) {
 		o.Clock = clock.System{}
 	}
 	n := &Node{opts: o}
-	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.listen} {
+	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.listen} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
@@ -148,6 +150,11 @@ func (n *Node) openParts() (err error) {
 	return n.adopt(p)
 }
 
+func (n *Node) openCatalogues() error {
+	n.catalogues = catalogue.NewService(catalogue.Config{Store: n.store, Desks: n.desks, Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes})
+	return nil
+}
+
 // adopt puts a plan into force.
 func (n *Node) adopt(p *plan) error {
 	n.plan.Store(p)
@@ -169,6 +176,7 @@ func (n *Node) Run(ctx context.Context) error {
 	run(n.registry.Run)
 	run(n.router.Run)
 	run(n.relayRegistryChanges)
+	run(n.catalogues.Run)
 	run(func(ctx context.Context) { n.peers.Run(ctx, n.router) })
 	for _, d := range n.desks {
 		run(d.Run)
@@ -229,6 +237,9 @@ func (n *Node) Apps() *apps.Catalogue { return n.plan.Load().apps }
 
 // Desks returns the participants at this console, in the order of the settings.
 func (n *Node) Desks() []*desk.Desk { return slices.Clone(n.desks) }
+
+// Catalogues returns the keywords and vehicle types of this centre and its partners.
+func (n *Node) Catalogues() *catalogue.Service { return n.catalogues }
 
 // Registry returns all participants and UCRMs that this UCRM knows.
 func (n *Node) Registry() []ucri.Participant { return n.registry.All() }
