@@ -1,0 +1,100 @@
+package engine
+
+import (
+	"cmp"
+	"time"
+
+	"leitpult/engine/desk"
+	"leitpult/engine/peer"
+	"leitpult/engine/ucri"
+)
+
+// Condition is the verdict on a node.
+type Condition string
+
+// The conditions, gravest first. The first that applies is the verdict.
+const (
+	StoreFailing    Condition = "store_failing"
+	LinkDown        Condition = "link_down" // a desk cannot take in messages from a UCRM elsewhere
+	Starting        Condition = "starting"
+	PeersAway       Condition = "peers_away"
+	PeersStalled    Condition = "peers_stalled"
+	MessagesWaiting Condition = "messages_waiting"
+	Healthy         Condition = "healthy"
+)
+
+// Failed reports whether the node itself cannot work, as against waiting for others.
+func (c Condition) Failed() bool { return c == StoreFailing || c == LinkDown }
+
+// usualWait is how long a message may be on its way to a peer without that being news.
+const usualWait = 5 * time.Second
+
+// Health is a verdict with the facts behind it.
+type Health struct {
+	Condition     Condition
+	At            time.Time
+	StoreFault    error
+	Link          desk.Link // of the desk that is worst off; up if there is none
+	Peers         []PeerStatus
+	Away, Stalled int // peers
+	Waiting       int // messages for the peers that are Behind
+}
+
+// Behind reports whether messages wait for the peer other than in passing.
+func (p PeerStatus) Behind(now time.Time) bool {
+	return p.Waiting > 0 && (p.State != peer.Connected || now.Sub(p.Oldest) >= usualWait)
+}
+
+// Health judges the node. It reads the database. Time and store faults change the verdict without waking Changes.
+func (n *Node) Health() Health {
+	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
+	var err error
+	h.Peers, err = n.Peers()
+	h.StoreFault = cmp.Or(h.StoreFault, err)
+	if n.Settings().Remote == nil { // within the node, only the store lies between a desk and its UCRM
+		h.StoreFault = cmp.Or(h.StoreFault, h.Link.Err)
+	}
+	for _, p := range h.Peers {
+		switch p.State {
+		case peer.Unreachable:
+			h.Away++
+		case peer.Stalled:
+			h.Stalled++
+		case peer.Connecting, peer.Connected:
+		}
+		if p.Behind(h.At) {
+			h.Waiting += p.Waiting
+		}
+	}
+	h.Condition = h.judge(n.Info().Status == ucri.Starting)
+	return h
+}
+
+func (n *Node) worstLink() desk.Link {
+	worst := desk.Link{Up: true}
+	for _, d := range n.desks {
+		if link := d.Link(); worst.Up || link.Err != nil {
+			worst = link
+		}
+	}
+	return worst
+}
+
+func (h Health) judge(awaitsPeers bool) Condition {
+	switch {
+	case h.StoreFault != nil:
+		return StoreFailing
+	case h.Link.Err != nil:
+		return LinkDown
+	case !h.Link.Up, awaitsPeers && h.Away == 0: // a call that has failed says more than "starting"
+		return Starting
+	case h.Away > 0:
+		return PeersAway
+	case h.Stalled > 0:
+		return PeersStalled
+	case h.Waiting > 0:
+		return MessagesWaiting
+	default:
+		return Healthy
+	}
+}
