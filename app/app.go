@@ -89,7 +89,7 @@ func (p *program) root() *cobra.Command {
 	})
 	root.AddCommand(
 		p.initCommand(), p.serveCommand(), p.demoCommand(),
-		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(),
+		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(),
 		p.validateCommand(), signCommand(), verifyCommand(),
 	)
 	return root
