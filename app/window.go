@@ -46,7 +46,7 @@ func (h windowHost) Open() (*ui.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &ui.Session{Node: running.Node, Close: running.Close}, nil
+	return &ui.Session{Node: running.Node, Done: running.Done(), Close: running.Close}, nil
 }
 
 func (h windowHost) OpenPractice() (*ui.Session, error) {
@@ -54,5 +54,5 @@ func (h windowHost) OpenPractice() (*ui.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &ui.Session{Node: running.Node, Practice: true, Close: running.Close}, nil
+	return &ui.Session{Node: running.Node, Practice: true, Done: running.Done(), Close: running.Close}, nil
 }

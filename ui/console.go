@@ -3,13 +3,18 @@ package ui
 import (
 	"context"
 	"slices"
+	"time"
 
 	"fyne.io/fyne/v2"
 
+	"leitpult/engine/clock"
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
 	"leitpult/ui/words"
 )
+
+// pulseEvery is how often the console looks at what changes without an event: ages, and the node's health.
+const pulseEvery = 5 * time.Second
 
 // console is a session in the window: a header, and below it the seat of one of its desks.
 type console struct {
@@ -22,6 +27,7 @@ type console struct {
 	seat    *seat
 	unread  []int // by seat
 	count   func([]*desk.Desk)
+	stopped bool // its node has
 }
 
 func newConsole(w *Window, session *Session) *console {
@@ -44,7 +50,23 @@ func newConsole(w *Window, session *Session) *console {
 		}
 	})
 	w.work.Watch(session.Node.Changes(), c.refresh)
+	c.pulse()
 	return c
+}
+
+func (c *console) pulse() {
+	c.work.Do(func(ctx context.Context) error {
+		clock.Wait(ctx, c.session.Node.Clock(), pulseEvery, nil)
+		return nil
+	}, func(error) {
+		if c.stopped {
+			return
+		}
+		c.pulse()
+		if c.active == c {
+			c.seat.refresh()
+		}
+	})
 }
 
 func countUnread(ctx context.Context, desks []*desk.Desk) ([]int, error) {

@@ -18,7 +18,8 @@ type Centre struct {
 type Session struct {
 	Node     *engine.Node
 	Practice bool
-	Close    func() error // stops and closes the node
+	Done     <-chan struct{} // closed when the node has stopped; Close then says why
+	Close    func() error    // stops and closes the node; it may be called again
 }
 
 // Host opens homes for the window. Its methods may block: the window never calls them on its own thread,

@@ -5,6 +5,7 @@ import (
 	"leitpult/ui/directory"
 	"leitpult/ui/kit"
 	"leitpult/ui/mail"
+	"leitpult/ui/network"
 	"leitpult/ui/signer"
 	"leitpult/ui/status"
 )
@@ -17,6 +18,7 @@ func pages() []kit.Page {
 		compose.Page(),
 
 		directory.Page(),
+		network.Page(),
 
 		signer.Page(),
 	}
@@ -28,6 +30,7 @@ type bar func(*kit.Env) kit.Screen
 // statusParts lists the status bar from left to right.
 func statusParts() []bar {
 	return []bar{
+		status.Health,
 		status.Participants,
 		status.ClientAPI,
 	}

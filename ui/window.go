@@ -98,6 +98,7 @@ func (w *Window) open(target **console, retry func(), start func() (*Session, er
 			w.showFailure(failure{err: err, practice: target == &w.practice, retry: retry, useFile: w.useFileKeystore})
 		default:
 			*target = newConsole(w, session)
+			w.awaitStop(target, retry)
 			w.enter(*target)
 		}
 	})

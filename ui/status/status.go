@@ -14,28 +14,35 @@ func Participants(env *kit.Env) kit.Screen {
 	text := kit.Word("").Small().Muted()
 	return kit.Screen{Content: text, Refresh: func() {
 		var others, online int
-		for _, p := range env.Desk.Registry() {
+		registry := env.Desk.Registry()
+		for _, p := range registry {
 			if p.Kind != ucri.KindUCRM && p.ID != env.Desk.OID() {
 				if others++; p.Status == ucri.Online {
 					online++
 				}
 			}
 		}
-		if others == 0 {
+		switch {
+		case len(registry) == 0:
+			text.Set(env.T("status.no_registry"))
+		case others == 0:
 			text.Set(env.T("status.alone"))
-		} else {
+		default:
 			text.Set(env.T("status.online", words.With{"Count": strconv.Itoa(others), "Online": strconv.Itoa(online)}))
 		}
 	}}
 }
 
-// ClientAPI says where dispatch systems connect, if they can.
+// ClientAPI says where dispatch systems connect, if they can; or where this desk does.
 func ClientAPI(env *kit.Env) kit.Screen {
 	text := kit.Word("").Small().Muted()
 	return kit.Screen{Content: text, Refresh: func() {
-		if url := env.Node.ClientURL(); url == "" {
+		switch url, remote := env.Node.ClientURL(), env.Node.Settings().Remote; {
+		case remote != nil:
+			text.Set(env.T("status.remote", words.With{"URL": remote.URL}))
+		case url == "":
 			text.Set(env.T("status.no_client_api"))
-		} else {
+		default:
 			text.Set(env.T("status.client_api", words.With{"URL": url}))
 		}
 	}}
