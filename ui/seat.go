@@ -2,6 +2,7 @@ package ui
 
 import (
 	"context"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
@@ -32,6 +33,7 @@ func newSeat(c *console, d *desk.Desk) *seat {
 	s.env = &kit.Env{
 		Words: c.Words, Window: c.frame, Work: c.work,
 		Node: c.session.Node, Desk: d, Practice: c.session.Practice, Open: s.open,
+		AnswerWithin: func() time.Duration { return 2 * time.Minute }, Escape: c.escape,
 	}
 	s.page = s.pages[0].ID
 	s.navigation = newNavigation(s.env, s.pages)

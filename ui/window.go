@@ -38,7 +38,9 @@ type Window struct {
 // NewWindow returns a Window that shows nothing until Start.
 func NewWindow(ctx context.Context, o Options) *Window {
 	o.Frame.SetPadded(false)
-	return &Window{Words: o.Words, frame: o.Frame, host: o.Host, meta: o.Meta, work: kit.NewWorker(ctx, o.Dispatch)}
+	w := &Window{Words: o.Words, frame: o.Frame, host: o.Host, meta: o.Meta, work: kit.NewWorker(ctx, o.Dispatch)}
+	w.listenForKeys()
+	return w
 }
 
 // Start opens practice, or else the real centre or its first start.

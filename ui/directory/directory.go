@@ -16,7 +16,7 @@ import (
 
 // Page is the registry.
 func Page() kit.Page {
-	return kit.Page{ID: route.Directory, Group: kit.Network, Title: "directory.title", Icon: theme.AccountIcon(), Key: fyne.Key3, New: newDirectory}
+	return kit.Page{ID: route.Directory, Group: kit.Network, Title: "directory.title", Icon: theme.AccountIcon(), Key: fyne.Key6, New: newDirectory}
 }
 
 type directory struct {

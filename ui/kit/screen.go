@@ -5,6 +5,7 @@ package kit
 
 import (
 	"context"
+	"time"
 
 	"fyne.io/fyne/v2"
 
@@ -23,6 +24,11 @@ type Env struct {
 	Practice bool
 	// Open shows the page that a request is for, and hands the request to its screen.
 	Open func(Request)
+	// AnswerWithin is the time after which an unanswered case is flagged. It is safe on any goroutine.
+	AnswerWithin func() time.Duration
+	// Escape closes the dialog on top, or else calls the screen's Escape. The shell calls it while nothing has the
+	// focus. Fyne gives the key to a focused widget alone, so one that has no use for it passes it on here.
+	Escape func()
 }
 
 // PageID names a page.
@@ -75,4 +81,11 @@ type Screen struct {
 	Receive func(Request)
 	// Commands are in the menu while the screen is shown.
 	Commands []Command
+	// Escape closes a panel that the screen has open.
+	Escape func()
+	// Leave is called before the screen is thrown away, as the window closes or changes its language. What it
+	// returns, if not nil, saves in the background; the window waits for that.
+	Leave func() (save func(context.Context) error)
+	// Resume returns the Request, or nil, that brings a new screen to where this one is. It is called after the save.
+	Resume func() Request
 }

@@ -21,7 +21,7 @@ const pageSize = 200
 // Inbox is the page of received messages.
 func Inbox() kit.Page {
 	return kit.Page{
-		ID: route.Inbox, Group: kit.Messages, Title: "mail.inbox", Icon: theme.DownloadIcon(), Key: fyne.Key1,
+		ID: route.Inbox, Group: kit.Messages, Title: "mail.inbox", Icon: theme.DownloadIcon(), Key: fyne.Key2,
 		Count: func(ctx context.Context, env *kit.Env) (int, error) { return env.Desk.Unread(ctx) },
 		New:   func(env *kit.Env) kit.Screen { return newBox(env, desk.Inbound) },
 	}
@@ -30,7 +30,7 @@ func Inbox() kit.Page {
 // Outbox is the page of sent messages.
 func Outbox() kit.Page {
 	return kit.Page{
-		ID: route.Outbox, Group: kit.Messages, Title: "mail.outbox", Icon: theme.MailSendIcon(), Key: fyne.Key2,
+		ID: route.Outbox, Group: kit.Messages, Title: "mail.outbox", Icon: theme.MailSendIcon(), Key: fyne.Key3,
 		New: func(env *kit.Env) kit.Screen { return newBox(env, desk.Outbound) },
 	}
 }

@@ -19,7 +19,7 @@ import (
 
 // Page is the signer and verifier.
 func Page() kit.Page {
-	return kit.Page{ID: route.Signer, Group: kit.Tools, Title: "signer.title", Icon: theme.SearchIcon(), Key: fyne.Key4, New: newSigner}
+	return kit.Page{ID: route.Signer, Group: kit.Tools, Title: "signer.title", Icon: theme.SearchIcon(), Key: fyne.Key8, New: newSigner}
 }
 
 type signer struct {
