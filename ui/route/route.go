@@ -17,11 +17,12 @@ const (
 	Signer    kit.PageID = "signer"
 )
 
-// Compose starts a message. Without Data the composer starts from an example; without Type it only sets the recipient.
+// Compose starts a message; each part is optional. With Data and no To, it passes a message to another centre.
 type Compose struct {
-	To   ucri.OID
-	Type ucri.MessageType
-	Data string
+	To     ucri.OID
+	Type   ucri.MessageType
+	Data   string
+	Except ucri.OID // is not offered as a recipient
 }
 
 // Page implements kit.Request.
