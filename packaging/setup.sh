@@ -6,7 +6,7 @@ set -eu
 compiler="gcc libc6-dev ca-certificates"
 window="pkg-config libgl-dev libgl1-mesa-dri libx11-dev libxcursor-dev libxi-dev libxinerama-dev libxrandr-dev
 	libxxf86vm-dev libxkbcommon-dev libasound2-dev"
-tests="gnome-keyring dbus curl openssl"
+tests="gnome-keyring dbus curl openssl poppler-utils"
 
 purpose=${1:-}
 case $purpose in

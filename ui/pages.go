@@ -1,8 +1,10 @@
 package ui
 
 import (
+	"leitpult/ui/casework"
 	"leitpult/ui/compose"
 	"leitpult/ui/directory"
+	"leitpult/ui/drafts"
 	"leitpult/ui/kit"
 	"leitpult/ui/mail"
 	"leitpult/ui/network"
@@ -13,8 +15,10 @@ import (
 // pages lists the navigation from top to bottom, group by group. A console opens on the first.
 func pages() []kit.Page {
 	return []kit.Page{
+		casework.Page(),
 		mail.Inbox(),
 		mail.Outbox(),
+		drafts.Page(),
 		compose.Page(),
 
 		directory.Page(),

@@ -3,11 +3,11 @@ package mail
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
@@ -50,21 +50,53 @@ func newBox(env *kit.Env, direction desk.Direction) kit.Screen {
 	b.load = kit.Loader(env.Work, env.Desk.List, b.show)
 	b.list = kit.NewMaster(b.pane.open)
 	b.list.OnEnd = b.loadMore
-	title := env.T("mail.inbox")
+	title, filters := env.T("mail.inbox"), []filter{all, unread, doubtful}
 	if direction == desk.Outbound {
-		title = env.T("mail.outbox")
+		title, filters = env.T("mail.outbox"), []filter{all, failed}
 	}
+	var options []kit.Option[filter]
+	for _, f := range filters {
+		options = append(options, kit.Option[filter]{Value: f, Label: env.T("mail.filter." + string(f))})
+	}
+	choice := kit.NewChoice("", func(f filter) { b.narrow(f, b.query.Search) })
+	choice.Offer(options)
+	choice.Choose(all)
+	finder := env.NewFinder(env.T("mail.search_hint"), b.list, func(text string) { b.narrow(choice.Value(), text) })
+	head := kit.Column(0, kit.Inset(kit.Margin, kit.Gap, finder), b.problem, widget.NewSeparator())
 	return kit.Screen{
-		Content:  kit.Beside(kit.ListWidth, kit.Titled(title, kit.Under(b.problem, b.list)), b.pane.content),
+		Content:  kit.Beside(kit.ListWidth, kit.Titled(title, kit.Under(head, b.list), kit.Wide(170, choice.Select)), b.pane.content),
 		Focus:    b.list,
 		Refresh:  func() { b.load(b.query) },
-		Commands: b.pane.commands(direction),
-		Receive: func(request kit.Request) {
-			if message, ok := request.(route.Message); ok {
-				b.list.Pick(message.ID)
-				b.list.ScrollToOffset(0)
-			}
-		},
+		Commands: append(b.pane.commands(direction), kit.Command{Title: env.T("mail.search"), Key: fyne.KeyF, Run: finder.Begin}),
+		Receive:  b.receive,
+	}
+}
+
+// filter narrows a box. It is also the key of its label.
+type filter string
+
+const (
+	all      filter = "all"
+	unread   filter = "unread"
+	doubtful filter = "doubtful"
+	failed   filter = "failed"
+)
+
+func (b *box) narrow(f filter, search string) {
+	b.query = desk.Query{Direction: b.query.Direction, Unread: f == unread, Trouble: f == doubtful || f == failed, Search: search, Limit: pageSize}
+	b.list.ScrollToOffset(0)
+	b.load(b.query)
+}
+
+func (b *box) narrowed() bool { return b.query.Unread || b.query.Trouble || b.query.Search != "" }
+
+func (b *box) receive(request kit.Request) {
+	switch r := request.(type) {
+	case route.Message:
+		b.list.Pick(r.ID)
+	case route.Raw:
+		b.list.Pick(r.ID)
+		b.pane.openRaw()
 	}
 }
 
@@ -75,12 +107,17 @@ func (b *box) loadMore() {
 	}
 }
 
-func (b *box) show(_ desk.Query, messages []desk.Summary, err error) {
+func (b *box) show(query desk.Query, messages []desk.Summary, err error) {
+	if query != b.query {
+		return
+	}
 	if err != nil {
 		b.problem.Set(kit.Inset(kit.Gap, kit.Gap, kit.Problem(b.T("mail.list_failed"), err)))
 		return
 	}
-	b.problem.Set(nil)
+	if b.problem.Set(nil); b.narrowed() && len(messages) == 0 {
+		b.problem.Set(kit.Inset(kit.Margin, kit.Gap, kit.Paragraph(b.T("mail.none_found")).Muted()))
+	}
 	items, now := make([]kit.Item[desk.ID], len(messages)), time.Now()
 	for i, m := range messages {
 		items[i] = b.item(m, now)
@@ -88,16 +125,15 @@ func (b *box) show(_ desk.Query, messages []desk.Summary, err error) {
 	b.listed = len(items)
 	b.list.Set(items)
 
-	id, selected := b.list.Current()
-	if i := slices.IndexFunc(messages, func(m desk.Summary) bool { return m.ID == id }); i >= 0 {
-		b.pane.follow(messages[i])
-	} else if !selected {
+	if _, selected := b.list.Current(); selected {
+		b.pane.follow(messages)
+	} else {
 		b.pane.content.Set(b.invitation())
 	}
 }
 
 func (b *box) item(m desk.Summary, now time.Time) kit.Item[desk.ID] {
-	_, kind := b.Type(b.Node.Apps(), m.Type)
+	kind := b.Deed(b.Node.Apps(), m)
 	item := kit.Item[desk.ID]{Key: m.ID, Title: partner(b.Env, m), Detail: words.Join(kind, m.Subject), Aside: b.Brief(m.At, now)}
 	if m.Direction == desk.Inbound {
 		item.Status, item.Unread = b.VerdictStatus(m.Verdict), !m.Read
@@ -110,7 +146,7 @@ func (b *box) item(m desk.Summary, now time.Time) kit.Item[desk.ID] {
 // invitation fills the detail pane while nothing is selected.
 func (b *box) invitation() fyne.CanvasObject {
 	switch {
-	case b.listed > 0:
+	case b.listed > 0 || b.narrowed():
 		return kit.Empty(theme.DocumentIcon(), b.T("mail.none_selected"), b.T("mail.none_selected_hint"))
 	case b.query.Direction == desk.Inbound:
 		return kit.Empty(theme.DownloadIcon(), b.T("mail.inbox_empty"), b.T("mail.inbox_empty_hint"), b.composeButton())

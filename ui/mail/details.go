@@ -3,10 +3,12 @@ package mail
 import (
 	"fyne.io/fyne/v2"
 
+	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
+	"leitpult/ui/route"
 	"leitpult/ui/sheet"
 	"leitpult/ui/words"
 )
@@ -38,7 +40,9 @@ func details(env *kit.Env, l *letter) fyne.CanvasObject {
 	if l.invalid != nil {
 		view.Add(kit.Notice(kit.Status{Tone: look.Warning, Word: env.T("mail.invalid")}, env.T("mail.invalid_hint")))
 	}
-	view.Add(l.sheet.View(env.Words))
+	view.Add(l.sheet.ViewMapping(env.Words, func(code string) {
+		env.Open(route.MapCode{Partner: l.Partner, Kind: catalogue.Keywords, Code: code})
+	}))
 	if l.invalid != nil {
 		view.Add(kit.Section(env.T("mail.faults"), sheet.Faults(env.Words, l.schema, l.invalid)))
 	}

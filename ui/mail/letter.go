@@ -35,7 +35,8 @@ func readLetter(ctx context.Context, env *kit.Env, id desk.ID) (*letter, error) 
 	if schema, err := env.Node.Apps().Lookup(message.Type); err == nil {
 		l.schema, l.invalid, fields = schema, schema.Validate(data), schema.Fields()
 	}
-	l.sheet = sheet.Read(env.Words, fields, data)
+	// Without the catalogues, keywords show as unmapped; the case says why.
+	l.sheet, _ = sheet.Read(env.Words, fields, data).Explained(env.Node.Catalogues(), message.Summary)
 	raw := env.T("mail.raw_envelope") + "\n" + l.json
 	if len(data) > 0 {
 		raw += "\n\n" + env.T("mail.raw_data") + "\n" + kit.Indent(data)

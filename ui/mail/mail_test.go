@@ -5,10 +5,11 @@ import (
 	"testing"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/test"
 
+	"leitpult/engine/cases"
 	"leitpult/engine/desk"
 	"leitpult/engine/ucri"
-	"leitpult/ui/kit"
 	"leitpult/ui/uitest"
 )
 
@@ -21,6 +22,7 @@ func arrive(w *uitest.Window, keyword string) desk.Message {
 
 func TestArrivalLeavesSelectionAndUnreadAlone(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
+	w.Menu("Inbox")
 	first := arrive(w, "FIRST")
 	w.Tap("FIRST")
 	w.See(string(first.MessageID))
@@ -35,6 +37,7 @@ func TestArrivalLeavesSelectionAndUnreadAlone(t *testing.T) {
 
 func TestReceivedTextStaysText(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
+	w.Menu("Inbox")
 	arrive(w, `**{{.Name}}** \u202e`+strings.Repeat("x", 100_000))
 	w.Tap("**{{.Name}}**")
 	w.See("**{{.Name}}** \uFFFDxxx", "too long to show in full")
@@ -42,49 +45,45 @@ func TestReceivedTextStaysText(t *testing.T) {
 	w.See(`"destination"`, "The message comes from this sender")
 }
 
-func TestRejectionNamesTheIncident(t *testing.T) {
+func TestAnswerSaysItsOutcomeAndLeadsToItsCase(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
-	incident := arrive(w, "B3")
-	w.Tap("B3")
-	w.Tap("Reject …")
-	w.See("Ready to send", "Rejected", uitest.South+" · ")
-	w.Choose("Incident handover › Incident") // a slip
-	w.Choose("Incident handover › Acceptance")
-	_, rest, _ := strings.Cut(incident.Data, `"sharedIncidentId": "`)
-	if draft := uitest.Find[*kit.Editor](w, nil).Value(); !strings.Contains(draft, rest[:36]) {
-		t.Errorf("the answer %s does not name incident %s", draft, rest[:36])
+	north, south := w.Node.Desks()[0], w.Node.Desks()[1]
+	w.Send(north, w.Incident(south.OID()))
+	w.Until("the incident to arrive", func() bool { return len(w.Stored(south, desk.Inbound)) == 1 })
+	if _, err := south.Act(t.Context(), w.Stored(south, desk.Inbound)[0].Case, cases.Reject{Reason: "no engine free"}); err != nil {
+		t.Fatal(err)
 	}
+	w.Menu("Inbox")
+	w.Tap("Rejection · no engine free")
+	w.Tap("Go to the case")
+	w.See("Rejected by " + uitest.South + ": still yours")
 }
 
-func TestEveryIncidentCanBeAccepted(t *testing.T) {
+func TestSearchAndFilter(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
-	for _, kind := range w.Node.Apps().Types() {
-		if kind.Schema != "incident" {
-			continue
-		}
-		sent := w.Send(w.Node.Desks()[1], w.Example(w.Node.Desks()[0].OID(), kind))
-		w.Tap("Inbox")
-		w.See("1 new")
-		w.Until("the newest message", func() bool { w.Press(fyne.KeyHome); return w.Shows(string(sent.MessageID)) })
-		w.Gone("1 new")
-		w.Menu("Accept …")
-		w.See("Ready to send")
-		w.Tap("Send")
-		w.See("The recipient's system has the message")
-		if answer := w.Stored(w.Node.Desks()[0], desk.Outbound)[0].Type; answer.App != kind.App || answer.Schema != "acknowledgement" {
-			t.Errorf("%s was answered with %s", kind, answer)
-		}
-		w.Tap(uitest.South + " · 1 new")
-		w.Until("the answer to be read", func() bool { w.Press(fyne.KeyHome); return !w.Shows("1 new") })
-		w.Menu(uitest.North)
-	}
+	w.Menu("Inbox")
+	arrive(w, "Türöffnung")
+	second := arrive(w, "Ölspur")
+	w.See("Incident · Türöffnung", "Incident · Ölspur")
+	w.Menu("Search")
+	test.Type(w.Frame.Canvas().Focused(), "ölsp")
+	w.Gone("Incident · Türöffnung")
+	w.Press(fyne.KeyReturn)
+	w.See(string(second.MessageID))
+	w.Choose("Unread")
+	w.See("No message matches", string(second.MessageID))
+	w.Menu("Search")
+	w.Press(fyne.KeyEscape)
+	w.See("Incident · Türöffnung")
+	w.Choose("Doubtful")
+	w.See("No message matches")
 }
 
 func TestTimedOutMessageIsSentAgain(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
 	note := w.Example(uitest.ClinicOID, ucri.MessageType{App: "notification_text", Version: "1.0", Schema: "notification"})
 	sent := w.Send(w.Node.Desks()[0], note)
-	w.Tap("Outbox")
+	w.Menu("Outbox")
 	w.Tap(uitest.Clinic)
 	w.See("has not fetched the message yet", "It waits until")
 	w.Clock.Skip(ucri.DefaultTimeout)

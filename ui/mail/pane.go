@@ -3,7 +3,7 @@ package mail
 import (
 	"cmp"
 	"context"
-	"time"
+	"slices"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -32,17 +32,14 @@ func newPane(env *kit.Env) *pane {
 	return p
 }
 
-// commands leaves Ctrl+Return to the composer, so that a key held down cannot both answer and send.
+// commands gives Ctrl+Return to what only shows something, so that a key held down in the composer cannot send here.
 func (p *pane) commands(direction desk.Direction) []kit.Command {
-	commands := []kit.Command{
-		{Title: p.T("mail.accept"), Key: fyne.KeyR, Run: func() { p.answer(accepted) }},
-		{Title: p.T("mail.reject"), Key: fyne.KeyL, Run: func() { p.answer(rejected) }},
-	}
+	commands := []kit.Command{{Title: p.T("mail.open_case"), Key: fyne.KeyReturn, Run: p.openCase}}
 	if direction == desk.Outbound {
-		commands = []kit.Command{{Title: p.T("mail.send_again"), Key: fyne.KeyR, Run: p.sendAgain}}
+		commands = append(commands, kit.Command{Title: p.T("mail.send_again"), Key: fyne.KeyR, Run: p.sendAgain})
 	}
 	return append(commands,
-		kit.Command{Title: p.T("mail.show_raw"), Key: fyne.KeyU, Run: p.toggleRaw},
+		kit.Command{Title: p.T("mail.show_raw"), Key: fyne.KeyJ, Run: p.toggleRaw},
 		kit.Command{Title: p.T("mail.inspect"), Key: fyne.KeyI, Run: p.inspect})
 }
 
@@ -52,9 +49,17 @@ func (p *pane) open(id desk.ID) {
 	p.load(id)
 }
 
-// follow loads the message again if it has moved on, or is not shown yet.
-func (p *pane) follow(now desk.Summary) {
-	if p.shown == nil || p.shown.State != now.State {
+// openRaw shows the open message as JSON, now or once it has loaded.
+func (p *pane) openRaw() {
+	if p.raw = true; p.shown != nil {
+		p.draw()
+	}
+}
+
+// follow loads the message again if it may have moved on, or is not shown yet. A search may have left it out of the list.
+func (p *pane) follow(listed []desk.Summary) {
+	i := slices.IndexFunc(listed, func(m desk.Summary) bool { return m.ID == p.wanted })
+	if p.shown == nil || i >= 0 && p.shown.State != listed[i].State || i < 0 && p.shown.Direction == desk.Outbound {
 		p.load(p.wanted)
 	}
 }
@@ -62,6 +67,9 @@ func (p *pane) follow(now desk.Summary) {
 func (p *pane) show(id desk.ID, l *letter, err error) {
 	if id != p.wanted {
 		return
+	}
+	if err == nil && p.shown != nil && p.shown.State == l.State {
+		return // drawing it again would lose the scroll position
 	}
 	if p.shown = l; err != nil {
 		p.content.Set(kit.Scroll(kit.Column(0, kit.Problem(p.T("mail.open_failed"), err))))
@@ -84,12 +92,12 @@ func (p *pane) report(title string) func(error) {
 
 func (p *pane) draw() {
 	l := p.shown
-	app, kind := p.Type(p.Node.Apps(), l.Type)
+	app, _ := p.Type(p.Node.Apps(), l.Type)
 	who := p.T("mail.from", words.With{"Name": partner(p.Env, l.Summary)})
 	if l.Direction == desk.Outbound {
 		who = p.T("mail.to", words.With{"Name": partner(p.Env, l.Summary)})
 	}
-	title := cmp.Or(words.Join(kind, l.Subject), p.T("mail.unreadable"))
+	title := cmp.Or(words.Join(p.Deed(p.Node.Apps(), l.Summary), l.Subject), p.T("mail.unreadable"))
 	head := kit.Column(kit.Gap,
 		kit.Column(2, kit.Heading(title), kit.Line(words.Join(who, p.Time(l.At), app)).Muted()),
 		standing(p.Env, l),
@@ -105,12 +113,15 @@ func (p *pane) draw() {
 
 func (p *pane) actions(l *letter) fyne.CanvasObject {
 	next := kit.Row()
-	if answerable(p.Env, l) {
-		next.Add(kit.Primary(p.T("mail.accept"), theme.ConfirmIcon(), func() { p.answer(accepted) }))
-		next.Add(widget.NewButtonWithIcon(p.T("mail.reject"), theme.CancelIcon(), func() { p.answer(rejected) }))
-	}
 	if l.State.Failed() {
 		next.Add(kit.Primary(p.T("mail.send_again"), theme.ViewRefreshIcon(), p.sendAgain))
+	}
+	if l.Case != 0 {
+		toCase := widget.NewButtonWithIcon(p.T("mail.open_case"), theme.ListIcon(), p.openCase)
+		if !l.State.Failed() {
+			toCase.Importance = widget.HighImportance
+		}
+		next.Add(toCase)
 	}
 	raw := p.T("mail.show_raw")
 	if p.raw {
@@ -121,9 +132,9 @@ func (p *pane) actions(l *letter) fyne.CanvasObject {
 		widget.NewButtonWithIcon(p.T("mail.inspect"), theme.SearchIcon(), p.inspect)))
 }
 
-func (p *pane) answer(d decision) {
-	if p.shown != nil && answerable(p.Env, p.shown) {
-		p.Open(answer(p.shown.Message, d, time.Now()))
+func (p *pane) openCase() {
+	if p.shown != nil && p.shown.Case != 0 {
+		p.Open(route.Case{ID: p.shown.Case})
 	}
 }
 

@@ -13,3 +13,6 @@ type Case struct{ ID desk.CaseID }
 
 // Page implements kit.Request.
 func (Case) Page() kit.PageID { return Cases }
+
+// Raw shows one message in its box, as JSON.
+type Raw struct{ Message }

@@ -1,6 +1,8 @@
 package sheet_test
 
 import (
+	"encoding/json"
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
@@ -34,12 +36,10 @@ func TestIncidentInReadingOrder(t *testing.T) {
 	got := read(t, "incident", `{"startTimestamp": "`+start+`", "flashingLights": false, "vendor": [1, null],
 		"informers": [{"name": "Mustermann"}, {"surname": "Erika"}],
 		"missionLocation": {"address": {"postalCode": "01234"}}, "classifications": [ "B2", "H1" ]}`)
-	want := sheet.Sheet{Sections: []sheet.Section{
-		{Facts: []sheet.Fact{{"Stichworte", "B2, H1"}, {"Sondersignal", "Nein"}, {"vendor", "1, null"}}},
-		{Title: "Einsatzort › Adresse", Facts: []sheet.Fact{{"Postleitzahl", "01234"}}},
-		{Title: "Meldende 1", Facts: []sheet.Fact{{"Nachname", "Mustermann"}}},
-		{Title: "Meldende 2", Facts: []sheet.Fact{{"Vorname", "Erika"}}},
-		{Title: "Weitere Angaben", Facts: []sheet.Fact{{"Einsatzbeginn", "14.03.2026, 09:24:00"}}},
+	want := sheet.Sheet{Keywords: []sheet.Keyword{{Code: "B2"}, {Code: "H1"}}, Lights: sheet.LightsOff, Sections: []sheet.Section{
+		{Facts: []sheet.Fact{{Label: "Einsatzort", Lead: "01234"}}},
+		{Facts: []sheet.Fact{{Label: "Meldende 1", Lead: "Mustermann"}, {Label: "Meldende 2", Lead: "Erika"}}},
+		{Title: "Weitere Angaben", Facts: []sheet.Fact{{Label: "vendor", Value: "1, null"}, {Label: "Einsatzbeginn", Value: "14.03.2026, 09:24:00"}}},
 	}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %v\nwant %v", got, want)
@@ -61,9 +61,43 @@ func TestOddDataIsShown(t *testing.T) {
 	}
 }
 
-func TestLongDataIsCutAndSaysSo(t *testing.T) {
-	got := read(t, "incident", `{"informers": [`+strings.Repeat(`{"name": "x"},`, 5000)+`{}]}`)
-	if !got.Cut || len(got.Sections) != 150 {
-		t.Errorf("cut is %t with %d sections", got.Cut, len(got.Sections))
+// filled returns a value for f in which every text is a new marker, and every object has a member of no schema.
+func filled(f *apps.Field, markers *[]string) any {
+	switch f.Kind {
+	case apps.KindObject:
+		object := map[string]any{"vendor": filled(&apps.Field{}, markers)}
+		for _, child := range f.Children {
+			object[child.Name] = filled(child, markers)
+		}
+		return object
+	case apps.KindList:
+		return []any{filled(f.Item, markers), filled(f.Item, markers)}
+	default:
+		*markers = append(*markers, fmt.Sprintf("<%d %s>", len(*markers), f.Name))
+		return (*markers)[len(*markers)-1]
+	}
+}
+
+func TestEveryValueOfEveryMessageIsOnTheSheetOnce(t *testing.T) {
+	english, err := words.New(words.English)
+	if err != nil {
+		t.Fatal(err)
+	}
+	catalogue, err := apps.Load("")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, kind := range catalogue.Types() {
+		message, _ := catalogue.Lookup(kind)
+		var markers []string
+		data, _ := json.Marshal(filled(message.Fields(), &markers))
+		for _, fields := range []*apps.Field{message.Fields(), nil} { // nil as for an app that is unknown here
+			text := sheet.Read(english, fields, data).Text(english)
+			for _, marker := range markers {
+				if n := strings.Count(text, marker); n != 1 {
+					t.Errorf("%s: %s is on the sheet %d times", kind, marker, n)
+				}
+			}
+		}
 	}
 }

@@ -1,0 +1,175 @@
+package casework
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
+	"fyne.io/fyne/v2/widget"
+
+	"leitpult/engine/cases"
+	"leitpult/engine/desk"
+	"leitpult/engine/ucri"
+	"leitpult/ui/kit"
+	"leitpult/ui/look"
+	"leitpult/ui/route"
+	"leitpult/ui/words"
+)
+
+const (
+	eventsPerPage = 12
+	maxRelated    = 12
+	maxEventText  = 300 // characters; the message has the rest
+	maxLatestText = 600
+)
+
+// event is a message as a timeline tells it.
+type event struct {
+	message         route.Message
+	time, what, who string
+	text            string
+	status          kit.Status // its verdict, or how far it has come
+	ignored         bool       // it is doubtful, and so has changed nothing
+	fresh           bool
+}
+
+func eventOf(env *kit.Env, d *dossier, m desk.Summary) event {
+	e := event{message: messageRoute(m), time: env.Time(m.At), what: env.Deed(env.Node.Apps(), m), text: eventText(env, d, m.Fact)}
+	if m.Direction == desk.Outbound {
+		e.who, e.status = env.T("mail.to", named(env, d.CaseSummary)), env.StateStatus(m.State)
+		return e
+	}
+	e.who, e.status = env.T("mail.from", named(env, d.CaseSummary)), env.VerdictStatus(m.Verdict)
+	offered, _ := offerOf(d.Case)
+	e.ignored = m.Verdict.Doubtful() && m.ID != offered.ID && m.Fact.Kind != cases.Remark
+	return e
+}
+
+func eventText(env *kit.Env, d *dossier, f cases.Fact) string {
+	var parts []string
+	if f.RequestID != "" {
+		if i := slices.IndexFunc(d.Standing.Units, func(u cases.Unit) bool { return u.ID == f.RequestID }); i >= 0 {
+			parts = append(parts, words.Join(d.Standing.Units[i].Name, d.Standing.Units[i].Type))
+		} else {
+			parts = append(parts, env.T("case.unknown_unit"))
+		}
+	}
+	for _, v := range f.Vehicles {
+		parts = append(parts, v.Name)
+	}
+	if at, ok := moment(f.Pickup); ok && f.Kind != cases.Offer {
+		parts = append(parts, env.T("case.pickup_at", words.With{"Time": env.Time(at)}))
+	}
+	return strings.TrimSpace(words.Join(parts...) + "\n" + f.Text)
+}
+
+// drawLatest puts the partner's last note above the sheet, which it may correct.
+func (p *pane) drawLatest(d *dossier) {
+	var latest event
+	for _, m := range slices.Backward(d.Timeline) {
+		if d.offer != nil && m.Direction == desk.Inbound && m.Fact.Kind == cases.Remark && m.Fact.Text != "" {
+			latest = eventOf(p.Env, d, m)
+			break
+		}
+	}
+	p.latest.show(latest, func() fyne.CanvasObject {
+		if latest.text == "" {
+			return nil
+		}
+		status := kit.Status{Tone: look.Info, Word: words.Join(p.T("case.latest_note"), latest.time)}
+		if latest.status.Tone != look.Good {
+			status = kit.Status{Tone: max(latest.status.Tone, look.Info), Word: words.Join(status.Word, latest.status.Word)}
+		}
+		return kit.Notice(status, ucri.Shorten(latest.text, maxLatestText))
+	})
+}
+
+// drawTimeline has the newest message first.
+func (p *pane) drawTimeline(d *dossier) {
+	messages := slices.Clone(d.Timeline)
+	slices.Reverse(messages)
+	var events []event
+	for _, m := range pageOf(messages, p.view.eventPage, eventsPerPage) {
+		e := eventOf(p.Env, d, m)
+		e.fresh = m.Direction == desk.Inbound && p.view.newFrom != 0 && m.ID >= p.view.newFrom
+		events = append(events, e)
+	}
+	type contents struct {
+		events []event
+		of     int
+	}
+	p.timeline.show(contents{events, len(messages)}, func() fyne.CanvasObject {
+		section := kit.Section(p.T("case.timeline"))
+		for _, e := range events {
+			section.Objects = append(section.Objects, p.eventView(e))
+		}
+		return p.paged(section, &p.view.eventPage, eventsPerPage, len(messages))
+	})
+}
+
+func (p *pane) eventView(e event) fyne.CanvasObject {
+	what := kit.Line(e.what).Bold()
+	if e.fresh {
+		what = kit.Line(words.Join(e.what, p.T("case.new"))).Bold().Coloured(look.Info.Ink())
+	}
+	side := kit.Row(kit.NewBadge(e.status), kit.Middle(quiet(p.T("case.open"), func() { p.Open(e.message) })))
+	view := kit.Column(2, container.NewBorder(nil, nil, nil, side, kit.Column(0, what, kit.Line(words.Join(e.time, e.who)).Muted().Small())))
+	if e.text != "" {
+		view.Add(kit.Copyable(ucri.Shorten(e.text, maxEventText), fyne.TextStyle{}))
+	}
+	if e.ignored {
+		view.Add(kit.Paragraph(p.T("case.ignored")).Coloured(look.Warning.Ink()))
+	}
+	return view
+}
+
+func (p *pane) drawRelated(d *dossier) {
+	type row struct {
+		id     desk.CaseID
+		text   string
+		status kit.Status
+	}
+	var rows []row
+	for _, c := range d.Related[:min(len(d.Related), maxRelated)] {
+		rows = append(rows, row{c.ID, words.Join(direction(p.Env, c), appName(p.Env, c)), listStatus(p.Env, c)})
+	}
+	p.related.show(rows, func() fyne.CanvasObject {
+		if len(rows) == 0 {
+			return nil
+		}
+		section := kit.Section(p.T("case.related"))
+		for _, r := range rows {
+			side := kit.Row(kit.NewBadge(r.status), quiet(p.T("case.open_case"), func() { p.Open(route.Case{ID: r.id}) }))
+			section.Add(container.NewBorder(nil, nil, nil, side, kit.Middle(kit.Line(r.text))))
+		}
+		return section
+	})
+}
+
+func quiet(label string, tapped func()) *widget.Button {
+	return &widget.Button{Text: label, Importance: widget.LowImportance, OnTapped: tapped}
+}
+
+func pageOf[T any](all []T, page, size int) []T {
+	return all[min(len(all), page*size):min(len(all), (page+1)*size)]
+}
+
+// paged ends a section in buttons that turn its page, if it has more than one.
+func (p *pane) paged(section *fyne.Container, page *int, size, total int) fyne.CanvasObject {
+	pages := (total + size - 1) / size
+	if pages <= 1 {
+		return section
+	}
+	turn := func(label string, to int) *widget.Button {
+		button := widget.NewButton(label, func() { *page = to; p.draw() })
+		if to < 0 || to >= pages {
+			button.Disable()
+		}
+		return button
+	}
+	place := kit.Word(p.T("case.page", words.With{"Page": strconv.Itoa(*page + 1), "Pages": strconv.Itoa(pages)})).Muted()
+	section.Add(kit.Row(turn(p.T("case.page_back"), *page-1), turn(p.T("case.page_on"), *page+1), kit.Middle(place)))
+	return section
+}
