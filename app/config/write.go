@@ -39,6 +39,10 @@ func First(node settings.Node, listen string) ([]byte, error) {
 // Set gives key in table a text value and leaves the rest of the file, comments included, as it is.
 // A change that would make the file faulty is refused.
 func Set(path string, table settings.Path, key, value string) error {
+	return edit(path, func(text []byte) ([]byte, error) { return with(text, table, key, value) })
+}
+
+func edit(path string, change func([]byte) ([]byte, error)) error {
 	text, err := textfile.Read(path, maxBytes)
 	if err != nil {
 		return err
@@ -46,20 +50,33 @@ func Set(path string, table settings.Path, key, value string) error {
 	if _, err := Parse(path, text); err != nil {
 		return err
 	}
-	places := index(text)
-	if old, ok := places.strings[table.Key(key)]; ok {
-		text = slices.Concat(text[:old.Offset], []byte(quote(value)), text[old.Offset+old.Length:])
-	} else {
-		lines, header := slices.Collect(bytes.Lines(text)), places.line(table)
-		if _, ok := places.offsets[table]; !ok || !bytes.HasPrefix(bytes.TrimSpace(lines[header-1]), []byte("[")) {
-			return fmt.Errorf("%s has no header for the table %s; set %s there by hand", path, table, key)
-		}
-		text = slices.Concat(slices.Insert(lines, header, fmt.Appendf(nil, "%s = %s\n", key, quote(value)))...)
+	if text, err = change(text); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	if _, err := Parse(path, text); err != nil {
 		return err
 	}
 	return atomicfile.Write(path, text)
+}
+
+// with returns text with a value set. A table that is not there is added at the end.
+func with(text []byte, table settings.Path, key, value string) ([]byte, error) {
+	places := index(text)
+	if old, ok := places.strings[table.Key(key)]; ok {
+		return slices.Concat(text[:old.Offset], []byte(quote(value)), text[old.Offset+old.Length:]), nil
+	}
+	if !bytes.HasSuffix(text, []byte("\n")) {
+		text = append(slices.Clip(text), '\n')
+	}
+	setting := fmt.Appendf(nil, "%s = %s\n", key, quote(value))
+	if _, ok := places.offsets[table]; !ok {
+		return slices.Concat(text, fmt.Appendf(nil, "\n[%s]\n", table), setting), nil
+	}
+	lines, header := slices.Collect(bytes.Lines(text)), places.line(table)
+	if !bytes.HasPrefix(bytes.TrimSpace(lines[header-1]), []byte("[")) {
+		return nil, fmt.Errorf("there is no header for the table %s; set %s there by hand", table, key)
+	}
+	return slices.Concat(slices.Insert(lines, header, setting)...), nil
 }
 
 // quote writes a TOML basic string on one line. Go's %q will not do: TOML lacks its \a, \v and \x escapes.

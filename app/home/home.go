@@ -70,7 +70,7 @@ func (h Home) Create(c Centre) (settings.Settings, error) {
 	if err := h.CheckVacant(); err != nil {
 		return settings.Settings{}, err
 	}
-	text, s, err := c.firstFile()
+	text, s, err := c.firstFile(h.Preferences())
 	if err != nil {
 		return s, err
 	}
@@ -92,7 +92,7 @@ func (h Home) Create(c Centre) (settings.Settings, error) {
 	return s, errors.Join(err, node.Close())
 }
 
-func (c Centre) firstFile() ([]byte, settings.Settings, error) {
+func (c Centre) firstFile(preferences settings.Console) ([]byte, settings.Settings, error) {
 	node := settings.Node{OID: c.OID, Keystore: cmp.Or(c.Keystore, settings.Keyring), Contact: settings.Contact{
 		SystemName: "Leitpult", OperatorName: c.Name, OperatorShortName: cmp.Or(c.ShortName, c.Name),
 		SupportPhone: c.Phone, SupportEmail: c.Email,
@@ -103,6 +103,9 @@ func (c Centre) firstFile() ([]byte, settings.Settings, error) {
 		return nil, settings.Settings{}, err
 	}
 	text, err := config.First(node, listen)
+	if err == nil {
+		text, err = config.WithConsole(text, preferences)
+	}
 	if err != nil {
 		return nil, settings.Settings{}, err
 	}

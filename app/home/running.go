@@ -18,6 +18,8 @@ const (
 	lockRetry    = 25 * time.Millisecond
 )
 
+const practiceDir = "practice"
+
 // Running is a node at work.
 type Running struct {
 	Node *engine.Node
@@ -56,7 +58,7 @@ func (h Home) Start(ctx context.Context) (*Running, error) {
 
 // StartPractice runs two desks to practise with, apart from the centre's data and keys.
 func (h Home) StartPractice() (*Running, error) {
-	options := training.Practice(filepath.Join(h.Dir, "practice"))
+	options := training.Practice(filepath.Join(h.Dir, practiceDir))
 	options.Version, options.Log = h.Version, h.Log
 	return start(options, practice)
 }

@@ -14,6 +14,7 @@ import (
 func (s Settings) Check() error {
 	c := checker{owners: map[ucri.OID]Path{}}
 	c.node(s.Node)
+	c.console(s.Console)
 	c.listeners(s.ClientAPI, s.PeerAPI)
 	if s.Remote != nil {
 		c.remote("remote_ucrm", *s.Remote)
@@ -30,6 +31,11 @@ func (s Settings) Check() error {
 		c.remote(at, p.Remote)
 	}
 	c.accounts(s.Accounts)
+	for i, oid := range s.Encryption.Recipients {
+		if !oid.Valid() {
+			c.add(Path("encryption.recipients").Item(i), Malformed, "is not an OID")
+		}
+	}
 	if len(c.problems) == 0 {
 		return nil
 	}

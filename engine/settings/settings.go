@@ -7,12 +7,14 @@ import "leitpult/engine/ucri"
 // Settings is the content of leitpult.toml. Relative paths start at the home.
 type Settings struct {
 	Node         Node          `toml:"node"`
+	Console      Console       `toml:"console,omitempty"`
 	ClientAPI    *Listener     `toml:"client_api,omitempty"` // absent means no listener
 	PeerAPI      *Listener     `toml:"p2p_api,omitempty"`
 	Remote       *Remote       `toml:"remote_ucrm,omitempty"`
 	Participants []Participant `toml:"participant,omitempty"`
 	Accounts     []Account     `toml:"account,omitempty"`
 	Peers        []Peer        `toml:"peer,omitempty"`
+	Encryption   Encryption    `toml:"encryption,omitempty"`
 }
 
 // Contact is how a registry entry names its owner.
@@ -101,4 +103,9 @@ const AutoForm = "auto"
 type Peer struct {
 	OID ucri.OID `toml:"oid"`
 	Remote
+}
+
+// Encryption is Leitpult's own extension: end-to-end encryption of what the desks send.
+type Encryption struct {
+	Recipients []ucri.OID `toml:"recipients,omitempty"`
 }
