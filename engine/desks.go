@@ -3,26 +3,18 @@ package engine
 import (
 	"context"
 	"crypto/rsa"
-	"fmt"
+	"slices"
 	"time"
 
 	"leitpult/engine/desk"
-	"leitpult/engine/registry"
-	"leitpult/engine/settings"
-	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 )
 
-const (
-	// remoteUCRM stands for [remote_ucrm] among the signature forms, since the settings do not give its OID.
-	remoteUCRM ucri.OID = "remote_ucrm"
-	// resyncTimeout bounds how long a received message waits for its sender's fresh key.
-	resyncTimeout = 3 * time.Second
-)
+// resyncTimeout bounds how long a received message waits for its sender's fresh key.
+const resyncTimeout = 3 * time.Second
 
 func (n *Node) openDesks() error {
 	s := n.Settings()
-	var remoteForms *registry.Forms
 	for _, participant := range s.Participants {
 		if !participant.Desk {
 			continue
@@ -30,43 +22,40 @@ func (n *Node) openDesks() error {
 		oid := participant.OID
 		cfg := desk.Config{
 			OID: oid, Name: entryOf(oid, ucri.KindClient, contactOf(participant.Contact, s.Node.Contact)).Name(),
-			Store: n.store, Apps: n.Apps, Key: func() *rsa.PrivateKey { return n.plan.Load().deskKeys[oid] },
+			UCRM: remoteRoad{n}, Store: n.store, Forms: n.forms, Pins: n.pins, Vouched: n.vouches, Encrypts: n.encrypts,
+			Apps: n.Apps, Key: func() *rsa.PrivateKey { return n.plan.Load().deskKeys[oid] },
 			Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
 		}
-		if s.Remote == nil {
-			cfg.UCRM, cfg.Forms = n.router.Session("desk", []ucri.OID{oid}), n.forms
-			cfg.RegistryChanges, cfg.Resync = n.registry.Changes(), n.resync
-			d := desk.New(cfg)
-			if err := d.FetchRegistry(context.Background()); err != nil {
-				return err
-			}
-			n.desks = append(n.desks, d)
+		if s.Remote != nil {
+			n.desks = append(n.desks, desk.New(cfg))
 			continue
 		}
-		if n.remote == nil {
-			var err error
-			if remoteForms, err = n.openRemote(*s.Remote, oid); err != nil {
-				return fmt.Errorf("[remote_ucrm]: %w", err)
-			}
+		cfg.UCRM, cfg.RegistryChanges, cfg.Resync = n.router.Session("desk", []ucri.OID{oid}), n.registry.Changes(), n.resync
+		d := desk.New(cfg)
+		if err := d.FetchRegistry(context.Background()); err != nil {
+			return err
 		}
-		cfg.UCRM, cfg.Forms = n.remote, remoteForms
-		n.desks = append(n.desks, desk.New(cfg))
+		n.desks = append(n.desks, d)
 	}
 	return nil
 }
 
-// openRemote sets up the road to another UCRM's Client API, where a client certificate names the first desk.
-func (n *Node) openRemote(remote settings.Remote, firstDesk ucri.OID) (forms *registry.Forms, err error) {
-	if n.remote, _, err = n.newClient("", remote, RemoteSecretName, firstDesk); err != nil {
-		return nil, err
+// ucrmOf names the UCRM whose signature form stands in for a partner's, or returns "".
+func (n *Node) ucrmOf(partner ucri.OID) ucri.OID {
+	if entry, known := n.registry.Lookup(partner); known || n.Settings().Remote == nil {
+		return entry.Peer
 	}
-	if forms, err = registry.NewForms(n.store, n.opts.Log, func(ucri.OID) ucri.OID { return remoteUCRM }); err != nil {
-		return nil, err
-	}
-	configured := map[ucri.OID]signature.Form{}
-	err = fixForm(configured, remoteUCRM, remote.SignatureForm)
-	forms.Configure(configured)
-	return forms, err
+	return remoteUCRM
+}
+
+// vouches reports whether the key that the desks' registry lists for oid comes from this node's own settings.
+func (n *Node) vouches(oid ucri.OID) bool {
+	entry, known := n.registry.Lookup(oid)
+	return known && entry.Local() && n.Settings().Remote == nil
+}
+
+func (n *Node) encrypts(partner ucri.OID) bool {
+	return slices.Contains(n.Settings().Encryption.Recipients, partner)
 }
 
 // resync fetches the registry of a sender's UCRM once more. If that fails, the desk judges by what is known.

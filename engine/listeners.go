@@ -3,44 +3,123 @@ package engine
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
-	"slices"
+	"sync/atomic"
 
 	"leitpult/engine/api"
+	"leitpult/engine/notify"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 )
 
-// listener is one of the two APIs on its socket.
-type listener struct {
-	socket  net.Listener
-	handler http.Handler
-	url     string
+// endpoint is one of the two APIs. The settings can move it, open it and close it while the node runs.
+type endpoint struct {
+	table    string
+	basePath string
+	handler  http.Handler
+	setting  func(settings.Settings) *settings.Listener
+	tls      func(*plan) *tls.Config
+
+	socket atomic.Pointer[socket] // nil while it does not listen
+	moved  notify.Signal
 }
 
-func (n *Node) listen() (err error) {
-	if n.opts.NoListeners {
-		return nil
+// socket is an endpoint's place.
+type socket struct {
+	net.Listener
+	address string // as in the settings
+	mode    settings.TLSMode
+	url     string
+	closed  atomic.Bool // by us
+}
+
+func (s *socket) release() {
+	if s != nil && !s.closed.Swap(true) {
+		_ = s.Close() // Run has closed it, if it has ended
 	}
-	s := n.Settings()
+}
+
+func (n *Node) openEndpoints() error {
 	cfg := api.Config{
 		Gate: n.gate, Router: n.router, Registry: n.registry, Info: n.Info,
 		Heard: n.peers.Heard, LoggedIn: n.peers.RetryNow, Log: n.opts.Log,
 	}
-	n.clientAPI, err = n.bind(s.ClientAPI, api.NewClientAPI(cfg), ucri.ClientBasePath, func(p *plan) *tls.Config { return p.clientTLS })
-	if err != nil {
-		return fmt.Errorf("[client_api]: %w", err)
+	n.clientAPI = &endpoint{
+		table: "client_api", basePath: ucri.ClientBasePath, handler: api.NewClientAPI(cfg), moved: notify.NewSignal(),
+		setting: func(s settings.Settings) *settings.Listener { return s.ClientAPI },
+		tls:     func(p *plan) *tls.Config { return p.clientTLS },
 	}
-	n.peerAPI, err = n.bind(s.PeerAPI, api.NewPeerAPI(cfg), ucri.PeerBasePath, func(p *plan) *tls.Config { return p.peerTLS })
-	if err != nil {
-		return fmt.Errorf("[p2p_api]: %w", err)
+	n.peerAPI = &endpoint{
+		table: "p2p_api", basePath: ucri.PeerBasePath, handler: api.NewPeerAPI(cfg), moved: notify.NewSignal(),
+		setting: func(s settings.Settings) *settings.Listener { return s.PeerAPI },
+		tls:     func(p *plan) *tls.Config { return p.peerTLS },
 	}
-	return nil
+	return n.moveEndpoints(n.Settings(), func() error { return nil })
 }
 
-func (n *Node) bind(s *settings.Listener, handler http.Handler, basePath string, tlsOf func(*plan) *tls.Config) (*listener, error) {
+func (n *Node) endpoints() []*endpoint {
+	if n.clientAPI == nil || n.opts.NoListeners {
+		return nil
+	}
+	return []*endpoint{n.clientAPI, n.peerAPI}
+}
+
+// moveEndpoints binds the sockets that s asks for and serves them once commit has worked. If either fails, the endpoints go
+// back to where the settings in force have them.
+func (n *Node) moveEndpoints(s settings.Settings, commit func() error) error {
+	before := n.Settings()
+	var moving []*endpoint
+	for _, e := range n.endpoints() {
+		now, want := e.socket.Load(), e.setting(s)
+		if (now == nil) != (want == nil) || now != nil && (now.address != want.Listen || now.mode != want.TLS) {
+			e.socket.Swap(nil).release() // first, since the new address may have the same port
+			moving = append(moving, e)
+		}
+	}
+	sockets, err := n.bindAll(moving, s)
+	if err == nil {
+		err = commit()
+	}
+	if err != nil {
+		for _, unused := range sockets {
+			unused.release()
+		}
+		var backErr error
+		if sockets, backErr = n.bindAll(moving, before); backErr != nil && backErr.Error() != err.Error() {
+			err = errors.Join(err, backErr)
+		}
+	}
+	for i, e := range moving {
+		e.socket.Store(sockets[i])
+		e.moved.Wake()
+	}
+	return err
+}
+
+func (n *Node) bindAll(endpoints []*endpoint, s settings.Settings) (sockets []*socket, failure error) {
+	for _, e := range endpoints {
+		bound, err := n.bind(e, e.setting(s))
+		sockets, failure = append(sockets, bound), errors.Join(failure, err)
+	}
+	return sockets, failure
+}
+
+// ListenError says that a listener's address cannot be had.
+type ListenError struct {
+	Table, Address string
+	Err            error
+}
+
+func (e *ListenError) Error() string {
+	return fmt.Sprintf("[%s]: cannot listen on %s; end the program that uses the port, or set another: %v", e.Table, e.Address, e.Err)
+}
+
+func (e *ListenError) Unwrap() error { return e.Err }
+
+func (n *Node) bind(e *endpoint, s *settings.Listener) (*socket, error) {
 	if s == nil {
 		return nil, nil
 	}
@@ -50,31 +129,44 @@ func (n *Node) bind(s *settings.Listener, handler http.Handler, basePath string,
 			return new(net.ListenConfig).Listen(context.Background(), "tcp", address)
 		}
 	}
-	socket, err := listen(s.Listen)
+	listener, err := listen(s.Listen)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %s; end the program that uses the port, or set another: %w", s.Listen, err)
+		return nil, &ListenError{Table: e.table, Address: s.Listen, Err: err}
 	}
-	if s.TLS == settings.TLSOff {
-		return &listener{socket: socket, handler: handler, url: "http://" + socket.Addr().String() + basePath}, nil
+	scheme := "http://"
+	if s.TLS != settings.TLSOff {
+		current := func(*tls.ClientHelloInfo) (*tls.Config, error) { return e.tls(n.plan.Load()), nil }
+		scheme, listener = "https://", tls.NewListener(listener, &tls.Config{MinVersion: tls.VersionTLS12, GetConfigForClient: current})
 	}
-	current := func(*tls.ClientHelloInfo) (*tls.Config, error) { return tlsOf(n.plan.Load()), nil }
-	socket = tls.NewListener(socket, &tls.Config{MinVersion: tls.VersionTLS12, GetConfigForClient: current})
-	return &listener{socket: socket, handler: handler, url: "https://" + socket.Addr().String() + basePath}, nil
+	return &socket{Listener: listener, address: s.Listen, mode: s.TLS, url: scheme + listener.Addr().String() + e.basePath}, nil
 }
 
-func (n *Node) listeners() []*listener {
-	return slices.DeleteFunc([]*listener{n.clientAPI, n.peerAPI}, func(l *listener) bool { return l == nil })
+// serve answers on each socket that the endpoint is given, until ctx ends or one fails by itself.
+func (n *Node) serve(ctx context.Context, e *endpoint) error {
+	for ctx.Err() == nil {
+		if s := e.socket.Load(); s != nil {
+			if err := api.Serve(ctx, s, e.handler, n.opts.Log); !s.closed.Load() {
+				return err
+			}
+			continue
+		}
+		select {
+		case <-e.moved:
+		case <-ctx.Done():
+		}
+	}
+	return nil
 }
 
 // ClientURL is where the Client API listens, with its base path, or "" if it does not.
-func (n *Node) ClientURL() string { return n.clientAPI.urlOrNone() }
+func (n *Node) ClientURL() string { return n.clientAPI.url() }
 
 // PeerURL is where the P2P API listens, with its base path, or "" if it does not.
-func (n *Node) PeerURL() string { return n.peerAPI.urlOrNone() }
+func (n *Node) PeerURL() string { return n.peerAPI.url() }
 
-func (l *listener) urlOrNone() string {
-	if l == nil {
-		return ""
+func (e *endpoint) url() string {
+	if s := e.socket.Load(); s != nil {
+		return s.url
 	}
-	return l.url
+	return ""
 }

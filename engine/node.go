@@ -50,6 +50,7 @@ var ErrLocked = errors.New("another Leitpult is already running on this home")
 type Options struct {
 	Home        string
 	Settings    settings.Settings
+	Source      Source     // where Settings came from, for Reload and Edit; nil keeps them in memory
 	Keys        keys.Store // nil means the one that Settings name
 	Passphrase  string     // of the file keystore
 	KeyBits     int        // of new signing keys; 0 means 3072
@@ -74,6 +75,9 @@ type Node struct {
 	changes notify.Hub
 	plan    atomic.Pointer[plan]
 
+	reloading chan struct{} // held while the settings are read or changed
+	reloaded  atomic.Pointer[Reloaded]
+
 	lock      *flock.Flock
 	store     *store.Store
 	authority *pki.Authority
@@ -82,11 +86,11 @@ type Node struct {
 	forms     *registry.Forms
 	peers     *peer.Manager
 	router    *router.Router
-	remote    *client.Client // the desks' UCRM, if it is not this one
+	pins      *registry.Pins
 	desks     []*desk.Desk
 
 	catalogues         *catalogue.Service
-	clientAPI, peerAPI *listener
+	clientAPI, peerAPI *endpoint
 }
 
 // Open locks the home, loads or makes its keys, opens its database and binds the listeners. It starts nothing.
@@ -98,8 +102,11 @@ func Open(o Options) (*Node, error) {
 	if o.Clock == nil {
 		o.Clock = clock.System{}
 	}
-	n := &Node{opts: o}
-	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.listen} {
+	if o.Source == nil {
+		o.Source = &memorySource{o.Settings.Clone()}
+	}
+	n := &Node{opts: o, reloading: make(chan struct{}, 1)}
+	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.openEndpoints} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
@@ -134,8 +141,10 @@ func (n *Node) openParts() (err error) {
 	if n.registry, err = registry.New(o.Settings.Node.OID, n.store, o.Clock); err != nil {
 		return err
 	}
-	peerOf := func(oid ucri.OID) ucri.OID { entry, _ := n.registry.Lookup(oid); return entry.Peer }
-	if n.forms, err = registry.NewForms(n.store, o.Log, peerOf); err != nil {
+	if n.forms, err = registry.NewForms(n.store, o.Log, n.ucrmOf); err != nil {
+		return err
+	}
+	if n.pins, err = registry.NewPins(n.store, o.Clock, &n.changes); err != nil {
 		return err
 	}
 	key := func() *rsa.PrivateKey { return n.plan.Load().nodeKey }
@@ -147,7 +156,8 @@ func (n *Node) openParts() (err error) {
 	if err != nil {
 		return err
 	}
-	return n.adopt(p)
+	n.adopt(p)
+	return n.router.FailOrphans()
 }
 
 func (n *Node) openCatalogues() error {
@@ -156,8 +166,10 @@ func (n *Node) openCatalogues() error {
 }
 
 // adopt puts a plan into force.
-func (n *Node) adopt(p *plan) error {
-	n.plan.Store(p)
+func (n *Node) adopt(p *plan) {
+	if before := n.plan.Swap(p); before != nil && before.remote != nil && before.remote != p.remote {
+		before.remote.Close()
+	}
 	peers := make([]ucri.OID, len(p.peers))
 	for i, other := range p.peers {
 		peers[i] = other.OID
@@ -166,7 +178,6 @@ func (n *Node) adopt(p *plan) error {
 	n.forms.Configure(p.forms)
 	n.gate.SetAccounts(p.accounts)
 	n.peers.Configure(p.peers)
-	return n.router.FailOrphans()
 }
 
 // Run works until ctx ends, and returns once all that it started has stopped. A node runs once.
@@ -181,8 +192,8 @@ func (n *Node) Run(ctx context.Context) error {
 	for _, d := range n.desks {
 		run(d.Run)
 	}
-	for _, l := range n.listeners() {
-		parts.Go(func() error { return api.Serve(ctx, l.socket, l.handler, n.opts.Log) })
+	for _, e := range n.endpoints() {
+		parts.Go(func() error { return n.serve(ctx, e) })
 	}
 	return parts.Wait()
 }
@@ -202,11 +213,11 @@ func (n *Node) relayRegistryChanges(ctx context.Context) {
 
 // Close releases the home. If Run was called, it must have returned.
 func (n *Node) Close() error {
-	for _, l := range n.listeners() {
-		_ = l.socket.Close() // Run has closed it, if it ran
+	for _, e := range n.endpoints() {
+		e.socket.Load().release()
 	}
-	if n.remote != nil {
-		n.remote.Close()
+	if p := n.plan.Load(); p != nil && p.remote != nil {
+		p.remote.Close()
 	}
 	var errs []error
 	if n.store != nil {
@@ -246,6 +257,9 @@ func (n *Node) Registry() []ucri.Participant { return n.registry.All() }
 
 // Changes is woken when a desk's messages, the registry, a peer or the node's health may have changed.
 func (n *Node) Changes() *notify.Hub { return &n.changes }
+
+// Pins holds the partners' keys as the desks have seen them.
+func (n *Node) Pins() *registry.Pins { return n.pins }
 
 // Clock is the node's time.
 func (n *Node) Clock() clock.Clock { return n.opts.Clock }

@@ -9,6 +9,7 @@ import (
 
 	"leitpult/engine/api"
 	"leitpult/engine/apps"
+	"leitpult/engine/client"
 	"leitpult/engine/peer"
 	"leitpult/engine/settings"
 	"leitpult/engine/signature"
@@ -18,6 +19,8 @@ import (
 // plan is the settings with all that they name loaded. It is made whole before any of it takes effect, and never changes.
 type plan struct {
 	settings     settings.Settings
+	wanted       settings.Settings // as saved, with what waits for a restart
+	files        stamps
 	apps         *apps.Catalogue
 	nodeKey      *rsa.PrivateKey
 	deskKeys     map[ucri.OID]*rsa.PrivateKey
@@ -26,11 +29,14 @@ type plan struct {
 	accounts     []api.Account
 	peers        []peer.Peer
 
+	remote         *client.Client // the desks' UCRM, if it is not this one
+	remoteRevision string
+
 	clientTLS, peerTLS *tls.Config // nil for a listener without TLS
 }
 
 func (n *Node) prepare(s settings.Settings) (p *plan, err error) {
-	p = &plan{settings: s, deskKeys: map[ucri.OID]*rsa.PrivateKey{}, forms: map[ucri.OID]signature.Form{}}
+	p = &plan{settings: s, wanted: s, deskKeys: map[ucri.OID]*rsa.PrivateKey{}, forms: map[ucri.OID]signature.Form{}}
 	if p.apps, err = apps.Load(n.path(AppsDir)); err != nil {
 		return nil, err
 	}
@@ -50,7 +56,14 @@ func (n *Node) prepare(s settings.Settings) (p *plan, err error) {
 			return nil, fmt.Errorf("peer %s: %w", other.OID, err)
 		}
 	}
-	return p, n.planAccess(p)
+	if err := n.planRemote(p); err != nil {
+		return nil, fmt.Errorf("[remote_ucrm]: %w", err)
+	}
+	if err := n.planAccess(p); err != nil {
+		return nil, err
+	}
+	p.files = n.stamp(s.Files())
+	return p, nil
 }
 
 func (n *Node) planParticipant(p *plan, s settings.Participant) (err error) {

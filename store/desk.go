@@ -57,6 +57,16 @@ func (r Reader) DeskEnvelope(id int64) ([]byte, error) {
 	return one(r, value[[]byte], `SELECT envelope FROM desk_body WHERE id = ?`, id)
 }
 
+// DeskPlain returns the data of a message that travelled encrypted, or ErrNotFound.
+func (r Reader) DeskPlain(id int64) (string, error) {
+	return one(r, value[string], `SELECT data FROM desk_plain WHERE id = ?`, id)
+}
+
+// SetDeskPlain stores the data of a message that travels encrypted.
+func (tx *Tx) SetDeskPlain(id int64, data string) error {
+	return tx.exec(`INSERT OR REPLACE INTO desk_plain VALUES (?, ?)`, id, data)
+}
+
 // DeskMessageByID returns a desk's message with the given messageId, or ErrNotFound.
 func (r Reader) DeskMessageByID(desk, direction, messageID string) (DeskMessage, error) {
 	return one(r, deskMessageFields, selectDeskMessage+`INDEXED BY desk_message_identity

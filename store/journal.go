@@ -31,6 +31,16 @@ const (
 	EventCaseReopened Event = "case_reopened"
 )
 
+// The events of trust and administration.
+const (
+	EventSettings    Event = "settings_changed"
+	EventKeyPinned   Event = "key_pinned" // each with the key's holder as source, and its fingerprint as detail
+	EventKeyChanged  Event = "key_changed"
+	EventKeyRestored Event = "key_restored"
+	EventKeyAccepted Event = "key_accepted"
+	EventKeysDropped Event = "former_keys_dropped"
+)
+
 // Record is one line of the journal. It never holds message content or secrets.
 type Record struct {
 	ID          int64

@@ -23,6 +23,7 @@ type tokens struct {
 	busy    chan struct{}
 	current string
 	renewAt time.Time
+	forget  atomic.Bool           // needs no busy, so that setting it never waits for a login
 	failure atomic.Pointer[error] // of the last login that failed; read without busy
 }
 
@@ -37,6 +38,9 @@ func (c *Client) token(ctx context.Context, rejected string) (string, error) {
 		return "", transportError(ctx.Err())
 	}
 	now := c.cfg.Clock.Now()
+	if t.forget.Swap(false) {
+		t.current = ""
+	}
 	if t.current != "" && t.current != rejected && now.Before(t.renewAt) {
 		return t.current, nil
 	}
@@ -82,3 +86,6 @@ func lifeOf(token string) time.Duration {
 	}
 	return min(claims.Expiration().Sub(claims.IssuedAt()), longestLife)
 }
+
+// ForgetToken has the next call log in anew.
+func (c *Client) ForgetToken() { c.tokens.forget.Store(true) }

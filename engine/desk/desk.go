@@ -35,10 +35,17 @@ type Config struct {
 	UCRM  UCRM
 	Store *store.Store
 	Forms *registry.Forms
+	Pins  *registry.Pins
 	Apps  func() *apps.Catalogue
 	Key   func() *rsa.PrivateKey
 	Clock clock.Clock
 	Log   *slog.Logger
+	// Vouched says whose keys come from this centre's own settings, and so may change without a warning.
+	Vouched func(ucri.OID) bool
+	// Encrypts, which may be nil, says to whom messages go encrypted.
+	Encrypts func(partner ucri.OID) bool
+	// FormerKeys, which may be nil, returns the keys that the desk had before, to which a partner may still encrypt.
+	FormerKeys func() ([]*rsa.PrivateKey, error)
 	// Changes is woken whenever something that the desk shows has changed.
 	Changes *notify.Hub
 	// RegistryChanges, if the UCRM has one, replaces asking for the registry at intervals.

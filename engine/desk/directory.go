@@ -93,6 +93,9 @@ func (d *Desk) FetchRegistry(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := d.cfg.Pins.Observe(list, d.cfg.Vouched); err != nil { // tried again when a message needs the key
+		d.cfg.Log.Error("cannot pin the partners' keys", "error", err)
+	}
 	d.setRegistry(list)
 	return nil
 }

@@ -20,11 +20,12 @@ import (
 type paper struct {
 	row   store.DeskMessage
 	raw   []byte
+	plain string // the data, if raw has it encrypted
 	terms string
 	fact  *cases.Fact // nil if it belongs to no case
 }
 
-// newPaper prepares an envelope that goes to or comes from partner.
+// newPaper prepares a message that goes to or comes from partner: e as it reads in clear, and raw as it travels.
 func (d *Desk) newPaper(direction Direction, partner ucri.OID, e *ucri.Envelope, raw []byte) paper {
 	entry, _ := d.Lookup(partner)
 	t, data := e.Payload.Type, e.Payload.Data
@@ -49,6 +50,11 @@ func (d *Desk) file(tx *store.Tx, p paper) (id ID, err error) {
 	}
 	if err := tx.AddDeskMessage(&p.row, p.raw, p.terms); err != nil {
 		return 0, err
+	}
+	if p.plain != "" {
+		if err := tx.SetDeskPlain(p.row.ID, p.plain); err != nil {
+			return 0, err
+		}
 	}
 	if err := d.refold(tx, p.row.CaseID, reopen); err != nil {
 		return 0, err

@@ -87,7 +87,10 @@ func deskAt(t *testing.T, u *foreignUCRM) *desk.Desk {
 	Must(t, err)
 	catalogue, err := apps.Load("")
 	Must(t, err)
+	pins, err := registry.NewPins(db, clock.System{}, new(notify.Hub))
+	Must(t, err)
 	d := desk.New(desk.Config{
+		Pins: pins, Vouched: func(ucri.OID) bool { return false },
 		OID: north, UCRM: u, Store: db, Forms: forms, Clock: clock.System{}, Log: log, Changes: new(notify.Hub),
 		Apps: func() *apps.Catalogue { return catalogue }, Key: func() *rsa.PrivateKey { return Key(north) },
 	})

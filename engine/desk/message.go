@@ -45,13 +45,16 @@ type Verdict string
 
 // The verdicts.
 const (
-	Verified   Verdict = "verified"
-	Unsigned   Verdict = "unsigned" // as the sender's registry entry declares
-	Missing    Verdict = "missing"
-	Wrong      Verdict = "wrong"
-	Replay     Verdict = "replay"     // verified, but the same content came before under another id
-	NoKey      Verdict = "no_key"     // the sender is unknown or has no key
-	Unreadable Verdict = "unreadable" // not an envelope
+	Verified       Verdict = "verified"
+	Unsigned       Verdict = "unsigned" // as the sender's registry entry declares
+	Missing        Verdict = "missing"
+	Wrong          Verdict = "wrong"
+	Replay         Verdict = "replay"          // verified, but the same content came before under another id
+	NoKey          Verdict = "no_key"          // the sender is unknown or has no key
+	Unreadable     Verdict = "unreadable"      // not an envelope
+	NewKey         Verdict = "new_key"         // well signed, but with a changed key that nobody had accepted
+	Undecryptable  Verdict = "undecryptable"   // encrypted, and no key of this desk opens it
+	InvalidContent Verdict = "invalid_content" // encrypted, and what is inside breaks its schema
 )
 
 // Doubtful reports whether a dispatcher must be warned.
@@ -82,7 +85,8 @@ type Message struct {
 	Summary
 	Envelope       *ucri.Envelope // nil if the verdict is Unreadable
 	Raw            []byte         // the envelope as it was sent or received
-	Data           string
+	Data           string         // in clear, if it can be had
+	Encrypted      bool
 	Form           signature.Form
 	KeyFingerprint string
 
@@ -168,7 +172,12 @@ func (d *Desk) Message(_ context.Context, id ID) (Message, error) {
 		if m.Envelope, err = ucri.ParseEnvelope(m.Raw); err != nil {
 			return Message{}, fmt.Errorf("read message %d: %w", id, err)
 		}
-		m.Data = m.Envelope.Payload.Data
+		m.Data, m.Encrypted = m.Envelope.Payload.Data, m.Envelope.Payload.ContentType == ucri.ContentJOSE
+	}
+	if m.Encrypted {
+		if m.Data, err = d.cfg.Store.DeskPlain(row.ID); err != nil && !errors.Is(err, store.ErrNotFound) {
+			return Message{}, fmt.Errorf("read message %d: %w", id, err)
+		}
 	}
 	return m, nil
 }

@@ -101,11 +101,27 @@ func (d *Desk) inspect(ctx context.Context, item ucri.Item, refreshed map[ucri.O
 	if err != nil {
 		return a, err
 	}
-	a.paper = d.newPaper(Inbound, e.Source, e, item.JSON)
+	opened, fault := e, Verdict("")
+	if e.Payload.ContentType == ucri.ContentJOSE {
+		if opened, fault, err = d.unseal(e); err != nil {
+			return a, err
+		}
+	}
+	if a.paper = d.newPaper(Inbound, e.Source, opened, item.JSON); opened != e {
+		a.plain = opened.Payload.Data
+	}
+	if fault == Undecryptable {
+		a.terms = "" // there are no words in a JWE
+	}
+	if fault == Undecryptable || fault != "" && !finding.verdict.Doubtful() {
+		finding.verdict = fault
+	}
 	a.row.Verdict, a.row.Form, a.row.KeyFingerprint = string(finding.verdict), string(finding.form), finding.fingerprint
 	if e.IsTransport() {
 		a.ignore = e.Payload.Type.Schema == ucri.AvailabilitySchema
-		if status, err := ucri.ParseDeliveryStatus(e.Payload.Data); err == nil && !finding.verdict.Doubtful() {
+		// A UCRM's new key is a warning of its own, and no reason to leave the outbox in the dark.
+		believed := !finding.verdict.Doubtful() || finding.verdict == NewKey
+		if status, err := ucri.ParseDeliveryStatus(e.Payload.Data); err == nil && believed {
 			a.status = &status
 		}
 	}

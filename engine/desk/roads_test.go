@@ -30,6 +30,7 @@ type world struct {
 	hub, seat    engine.Options // the seat has the desks, if the hub does not
 	stopHub      func()
 	stopSeat     func()
+	console      *engine.Node // the one with the desks
 	north, south *desk.Desk
 	outside      *client.Client
 }
@@ -84,7 +85,7 @@ func (w *world) startSeat() { w.stopSeat = w.run(w.seat) }
 func (w *world) run(o engine.Options) func() {
 	node, stop := Run(w.t, o)
 	if desks := node.Desks(); len(desks) > 0 {
-		w.north, w.south = desks[0], desks[1]
+		w.console, w.north, w.south = node, desks[0], desks[1]
 	}
 	return stop
 }

@@ -75,26 +75,31 @@ func (d *Desk) prepare(ctx context.Context, o Outgoing) (p paper, err error) {
 		return p, err
 	}
 	form := d.cfg.Forms.For(o.To).Form
-	fingerprint, err := d.sign(e, form)
+	travelling := *e
+	if travelling.Payload, err = d.seal(o.To, o.Type, o.Data); err != nil {
+		return p, err
+	}
+	raw, fingerprint, err := d.sign(&travelling, form)
 	if err != nil {
 		return p, err
 	}
-	raw := e.JSON()
-	if len(raw) > ucri.MaxRequestBytes {
-		return p, ucri.Errorf(ucri.BadClientRequest, "the message is larger than %d MiB", ucri.MaxRequestBytes>>20)
+	if p = d.newPaper(Outbound, o.To, e, raw); travelling.Payload.ContentType == ucri.ContentJOSE {
+		p.plain = o.Data
 	}
-	p = d.newPaper(Outbound, o.To, e, raw)
 	p.row.Form, p.row.KeyFingerprint = string(form), fingerprint
 	p.row.State, p.row.DueAt = string(Queued), p.row.At.Add(e.Timeout)
 	return p, nil
 }
 
-func (d *Desk) sign(e *ucri.Envelope, form signature.Form) (fingerprint string, err error) {
+func (d *Desk) sign(e *ucri.Envelope, form signature.Form) (raw []byte, fingerprint string, err error) {
 	key := d.cfg.Key()
 	if e.Signature, err = signature.Sign(e, key, form); err != nil {
-		return "", fmt.Errorf("sign the message: %w", err)
+		return nil, "", fmt.Errorf("sign the message: %w", err)
 	}
-	return signature.Fingerprint(&key.PublicKey), nil
+	if raw = e.JSON(); len(raw) > ucri.MaxRequestBytes {
+		return nil, "", ucri.Errorf(ucri.BadClientRequest, "the message is larger than %d MiB", ucri.MaxRequestBytes>>20)
+	}
+	return raw, signature.Fingerprint(&key.PublicKey), nil
 }
 
 // check finds now what the UCRM would refuse later, while the dispatcher is still looking.
@@ -153,12 +158,13 @@ func (d *Desk) SendAgain(ctx context.Context, id ID) error {
 	return d.requeue(m, d.cfg.Forms.For(m.Partner).Form, State.Failed)
 }
 
-// requeue signs a message anew and starts its delivery over, if its state by then still allows it.
+// requeue signs a message anew and starts its delivery over, if its state by then still allows it. The payload stays
+// as it is, encrypted or not, since a UCRM refuses another under the same id.
 func (d *Desk) requeue(m Message, form signature.Form, allowed func(State) bool) error {
 	e, now := m.Envelope, d.cfg.Clock.Now()
 	e.SentDate = ""
 	e.Complete(now)
-	fingerprint, err := d.sign(e, form)
+	raw, fingerprint, err := d.sign(e, form)
 	if err != nil {
 		return err
 	}
@@ -167,7 +173,7 @@ func (d *Desk) requeue(m Message, form signature.Form, allowed func(State) bool)
 		if err != nil || !allowed(State(row.State)) {
 			return err
 		}
-		if err := tx.ReplaceDeskEnvelope(row.ID, e.JSON(), string(form), fingerprint); err != nil {
+		if err := tx.ReplaceDeskEnvelope(row.ID, raw, string(form), fingerprint); err != nil {
 			return err
 		}
 		next := store.Delivery{State: string(Queued), DueAt: now.Add(e.Timeout)}

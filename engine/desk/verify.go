@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"leitpult/engine/registry"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 )
@@ -46,20 +47,28 @@ func (d *Desk) verify(ctx context.Context, e *ucri.Envelope, refreshed map[ucri.
 
 func (d *Desk) judge(e *ucri.Envelope) finding {
 	sender, _ := d.Lookup(e.Source)
-	key, hasKey := d.KeyOf(e.Source)
+	keys := d.cfg.Pins.Verifiers(e.Source)
+	// A sender that had a key and is now listed without one has changed it, which somebody must accept.
+	declared := sender.SendsUnsigned && (sender.Key != nil || d.cfg.Pins.Pinned(e.Source).Key == nil)
 	switch {
-	case e.Signature == "" && sender.SendsUnsigned, !hasKey && sender.SendsUnsigned:
+	case declared && (e.Signature == "" || len(keys) == 0):
 		return finding{verdict: Unsigned}
 	case e.Signature == "":
 		return finding{verdict: Missing, outdated: true}
-	case !hasKey:
+	case len(keys) == 0:
 		return finding{verdict: NoKey, outdated: true}
 	}
-	f := finding{verdict: Verified, fingerprint: signature.Fingerprint(key)}
-	var err error
-	// The signature names the destination, so a message signed for another desk proves nothing here.
-	if f.form, err = signature.Verify(e, key); err != nil || e.Destination != d.cfg.OID {
-		f.verdict, f.form, f.outdated = Wrong, "", errors.Is(err, signature.ErrOtherKey)
+	for _, pin := range keys {
+		form, err := signature.Verify(e, pin.Key)
+		switch {
+		case errors.Is(err, signature.ErrOtherKey):
+		case err != nil || e.Destination != d.cfg.OID: // what was signed for another desk proves nothing here
+			return finding{verdict: Wrong, fingerprint: pin.Fingerprint}
+		case pin.Standing == registry.Offered:
+			return finding{verdict: NewKey, form: form, fingerprint: pin.Fingerprint}
+		default:
+			return finding{verdict: Verified, form: form, fingerprint: pin.Fingerprint}
+		}
 	}
-	return f
+	return finding{verdict: Wrong, fingerprint: keys[0].Fingerprint, outdated: true}
 }

@@ -170,3 +170,12 @@ func (m *Manager) RetryNow(peer ucri.OID) {
 		l.retry.Notify()
 	}
 }
+
+// Reintroduce logs in anew at each peer, after this node's entries have changed. The protocol has no message for that, but
+// a Leitpult then fetches our registry at once; other UCRMs do at their next sync.
+func (m *Manager) Reintroduce() {
+	for _, l := range m.all() {
+		l.Client.ForgetToken()
+		l.check.Wake()
+	}
+}

@@ -15,7 +15,8 @@ func TestEveryValueHasWording(t *testing.T) {
 			t.Errorf("the state %s has no wording", s)
 		}
 	}
-	for _, v := range []desk.Verdict{desk.Verified, desk.Unsigned, desk.Missing, desk.Wrong, desk.Replay, desk.NoKey, desk.Unreadable} {
+	for _, v := range []desk.Verdict{desk.Verified, desk.Unsigned, desk.Missing, desk.Wrong, desk.Replay, desk.NoKey, desk.Unreadable,
+		desk.NewKey, desk.Undecryptable, desk.InvalidContent} {
 		if word, meaning := w.Verdict(v); word == string(v) || meaning == "" {
 			t.Errorf("the verdict %s has no wording", v)
 		}
