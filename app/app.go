@@ -90,8 +90,9 @@ func (p *program) root() *cobra.Command {
 	root.AddCommand(
 		p.initCommand(), p.serveCommand(), p.demoCommand(),
 		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(),
-		p.validateCommand(), signCommand(), verifyCommand(),
+		p.catalogueCommand(), p.validateCommand(), signCommand(), verifyCommand(),
 	)
+	addWindowCommands(root)
 	return root
 }
 

@@ -43,7 +43,7 @@ type route interface {
 }
 
 func routes() []route {
-	return []route{Send(), Await(), List(), MarkRead(), Registry(), PublicKey()}
+	return []route{Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), PublicKey()}
 }
 
 // Server offers a node's jobs.

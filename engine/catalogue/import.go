@@ -14,9 +14,6 @@ import (
 	"leitpult/store"
 )
 
-// MaxText is how many characters a description or a group may have.
-const MaxText = 500
-
 // Change is an entry whose code stays and whose meaning or group does not.
 type Change struct{ Old, New Entry }
 
