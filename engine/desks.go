@@ -24,7 +24,8 @@ func (n *Node) openDesks() error {
 			OID: oid, Name: entryOf(oid, ucri.KindClient, contactOf(participant.Contact, s.Node.Contact)).Name(),
 			UCRM: remoteRoad{n}, Store: n.store, Forms: n.forms, Pins: n.pins, Vouched: n.vouches, Encrypts: n.encrypts,
 			Apps: n.Apps, Key: func() *rsa.PrivateKey { return n.plan.Load().deskKeys[oid] },
-			Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
+			FormerKeys: func() ([]*rsa.PrivateKey, error) { return n.formerKeys(oid) },
+			Clock:      n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
 		}
 		if s.Remote != nil {
 			n.desks = append(n.desks, desk.New(cfg))

@@ -73,17 +73,23 @@ func (n *Node) signingKey(name, file string) (*rsa.PrivateKey, error) {
 	return key, nil
 }
 
-func (n *Node) newSigningKey() ([]byte, error) {
-	generate := signature.GenerateKey
+func (n *Node) generateKey() (*rsa.PrivateKey, error) {
 	if bits := n.opts.KeyBits; bits != 0 {
-		generate = func() (*rsa.PrivateKey, error) { return rsa.GenerateKey(rand.Reader, bits) }
+		return rsa.GenerateKey(rand.Reader, bits)
 	}
-	key, err := generate()
+	return signature.GenerateKey()
+}
+
+func (n *Node) newSigningKey() ([]byte, error) {
+	key, err := n.generateKey()
 	if err != nil {
 		return nil, err
 	}
 	return x509.MarshalPKCS8PrivateKey(key)
 }
+
+// Keystore holds the node's keys and secrets. Its calls can block.
+func (n *Node) Keystore() keys.Store { return n.opts.Keys }
 
 func readKey[K any](path, setting string, parse func([]byte) (K, error)) (key K, err error) {
 	raw, err := textfile.ReadRaw(path, signature.MaxKeyFile)

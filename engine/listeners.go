@@ -45,7 +45,7 @@ func (s *socket) release() {
 func (n *Node) openEndpoints() error {
 	cfg := api.Config{
 		Gate: n.gate, Router: n.router, Registry: n.registry, Info: n.Info,
-		Heard: n.peers.Heard, LoggedIn: n.peers.RetryNow, Log: n.opts.Log,
+		Heard: n.peers.Heard, LoggedIn: n.peers.RetryNow, Refused: n.journal.Refused, Log: n.opts.Log,
 	}
 	n.clientAPI = &endpoint{
 		table: "client_api", basePath: ucri.ClientBasePath, handler: api.NewClientAPI(cfg), moved: notify.NewSignal(),

@@ -25,6 +25,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/clock"
 	"leitpult/engine/desk"
+	"leitpult/engine/journal"
 	"leitpult/engine/notify"
 	"leitpult/engine/peer"
 	"leitpult/engine/pki"
@@ -80,6 +81,7 @@ type Node struct {
 
 	lock      *flock.Flock
 	store     *store.Store
+	journal   *journal.Journal
 	authority *pki.Authority
 	gate      *api.Gate
 	registry  *registry.Registry
@@ -138,6 +140,7 @@ func (n *Node) openParts() (err error) {
 	if n.store, err = store.Open(n.path(store.FileName)); err != nil {
 		return err
 	}
+	n.journal = journal.New(n.store, o.Clock, o.Log)
 	if n.registry, err = registry.New(o.Settings.Node.OID, n.store, o.Clock); err != nil {
 		return err
 	}
@@ -186,6 +189,7 @@ func (n *Node) Run(ctx context.Context) error {
 	run := func(part func(context.Context)) { parts.Go(func() error { part(ctx); return nil }) }
 	run(n.registry.Run)
 	run(n.router.Run)
+	run(n.journal.Run)
 	run(n.relayRegistryChanges)
 	run(n.catalogues.Run)
 	run(func(ctx context.Context) { n.peers.Run(ctx, n.router) })
@@ -257,6 +261,9 @@ func (n *Node) Registry() []ucri.Participant { return n.registry.All() }
 
 // Changes is woken when a desk's messages, the registry, a peer or the node's health may have changed.
 func (n *Node) Changes() *notify.Hub { return &n.changes }
+
+// Journal is the record of all that the node has done.
+func (n *Node) Journal() *journal.Journal { return n.journal }
 
 // Pins holds the partners' keys as the desks have seen them.
 func (n *Node) Pins() *registry.Pins { return n.pins }

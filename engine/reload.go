@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +8,12 @@ import (
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/store"
+)
+
+// Who the journal names for a change of settings or keys.
+const (
+	ConsoleActor = "console" // the window or a command
+	FileActor    = "file"    // somebody's editor
 )
 
 // Source is where a node's settings are kept.
@@ -48,7 +53,7 @@ func (n *Node) Reload() error {
 	defer func() { <-n.reloading }()
 	s, err := n.opts.Source.Load()
 	if err == nil {
-		err = n.apply(s, "file", func() error { return nil })
+		err = n.apply(s, FileActor, func() error { return nil })
 	}
 	if err != nil {
 		before := n.Reloaded()
@@ -75,7 +80,7 @@ func (n *Node) Edit(change func(*settings.Settings) error) error {
 	if err := s.Check(); err != nil {
 		return err
 	}
-	return n.apply(s, "console", func() error { return n.opts.Source.Save(s) })
+	return n.apply(s, ConsoleActor, func() error { return n.opts.Source.Save(s) })
 }
 
 // SavedSettings returns the settings as Edit would find them, with those that wait for a restart.
@@ -115,7 +120,8 @@ func (n *Node) afterChange(before, after *plan, actor string) error {
 	changed := slices.Concat(settings.Differences(before.wanted, after.wanted), after.filesChangedSince(before))
 	if len(changed) > 0 {
 		n.opts.Log.Info("the settings have changed", "what", changed)
-		if err := n.Record(store.EventSettings, actor, ucri.Shorten(strings.Join(changed, ", "), 2000)); err != nil {
+		record := store.Record{Event: store.EventSettings, Actor: actor, Detail: ucri.Shorten(strings.Join(changed, ", "), 2000)}
+		if err := n.journal.Record(record); err != nil {
 			return err
 		}
 	}
@@ -129,15 +135,6 @@ func (n *Node) noteReloaded(r Reloaded) {
 	r.At = n.opts.Clock.Now()
 	n.reloaded.Store(&r)
 	n.changes.Notify()
-}
-
-// Record writes an operator's action into the journal. The detail must hold no secret and no message content.
-func (n *Node) Record(event store.Event, actor, detail string) error {
-	record := store.Record{At: n.opts.Clock.Now(), Event: event, Actor: actor, Detail: detail}
-	if err := n.store.Write(func(tx *store.Tx) error { return tx.Journal(record) }); err != nil {
-		return fmt.Errorf("write the journal: %w", err)
-	}
-	return nil
 }
 
 // withoutRestart returns the wanted settings, but with what a running node cannot change left as it is, and names that.

@@ -22,3 +22,28 @@ func (tx *Tx) SavePin(p Pin) error {
 	return tx.exec(`INSERT INTO pin VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET standing = excluded.standing, since = excluded.since`,
 		p.OID, p.Fingerprint, p.Modulus, p.Exponent, p.Standing, millis(p.Since))
 }
+
+// OwnKey is the public half of one of this centre's keys that is not in use: a spare one, or a former one.
+type OwnKey struct {
+	Fingerprint, Owner string
+	Modulus, Exponent  string
+	Former             bool
+	Since              time.Time
+}
+
+// OwnKeys returns an owner's keys, newest first.
+func (r Reader) OwnKeys(owner string) ([]OwnKey, error) {
+	return all(r, func(k *OwnKey) []any {
+		return []any{&k.Fingerprint, &k.Owner, &k.Modulus, &k.Exponent, &k.Former, timeColumn{&k.Since}}
+	}, `SELECT fingerprint, owner, modulus, exponent, former, since FROM own_key WHERE owner = ? ORDER BY since DESC`, owner)
+}
+
+// SaveOwnKey stores k in place of any with its owner and fingerprint.
+func (tx *Tx) SaveOwnKey(k OwnKey) error {
+	return tx.exec(`INSERT OR REPLACE INTO own_key VALUES (?, ?, ?, ?, ?, ?)`, k.Fingerprint, k.Owner, k.Modulus, k.Exponent, k.Former, millis(k.Since))
+}
+
+// DeleteOwnKey forgets a key.
+func (tx *Tx) DeleteOwnKey(owner, fingerprint string) error {
+	return tx.exec(`DELETE FROM own_key WHERE owner = ? AND fingerprint = ?`, owner, fingerprint)
+}

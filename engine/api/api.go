@@ -4,10 +4,12 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"net/http"
 	"runtime/debug"
 	"strconv"
@@ -16,6 +18,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"leitpult/engine/journal"
 	"leitpult/engine/registry"
 	"leitpult/engine/router"
 	"leitpult/engine/ucri"
@@ -30,7 +33,9 @@ type Config struct {
 	// Heard is told of each request from a peer with a good token, and LoggedIn of each token issued to one.
 	// They must not block.
 	Heard, LoggedIn func(peer ucri.OID)
-	Log             *slog.Logger
+	// Refused is told of each request that is turned away.
+	Refused func(journal.Refusal)
+	Log     *slog.Logger
 }
 
 // Handler is one of the two APIs.
@@ -42,15 +47,16 @@ type Handler struct {
 	routes     map[string]endpoint // by "METHOD /path"
 }
 
-// call is a request whose token is good.
+// call is a request, with as much as is known of it so far.
 type call struct {
 	*http.Request
-	account *Account
-	body    []byte
+	account  *Account
+	body     []byte
+	envelope *ucri.Envelope // of a send, once it is read
 }
 
 // An endpoint returns the body of a 200, or nil for a 204.
-type endpoint func(call) ([]byte, error)
+type endpoint func(*call) ([]byte, error)
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer func() {
@@ -63,9 +69,11 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		h.token(w, r)
 		return
 	}
-	body, err := h.serve(r, h.route(r.Method, path, inAPI))
+	c := &call{Request: r}
+	body, err := h.serve(c, h.route(r.Method, path, inAPI))
 	switch {
 	case err != nil:
+		h.record(c, err)
 		h.refuse(w, err)
 	case body == nil:
 		w.WriteHeader(http.StatusNoContent)
@@ -81,26 +89,41 @@ func (h *Handler) route(method, path string, inAPI bool) endpoint {
 	if serve := h.routes[method+" "+path]; serve != nil && inAPI {
 		return serve
 	}
-	return func(c call) ([]byte, error) {
+	return func(c *call) ([]byte, error) {
 		return nil, ucri.Errorf(h.badRequest, "there is no route %s %q; this API lies under %s", c.Method, c.URL.Path, h.basePath)
 	}
 }
 
-func (h *Handler) serve(r *http.Request, serve endpoint) ([]byte, error) {
-	account, err := h.cfg.Gate.authorize(r, h.role)
-	if err != nil {
+func (h *Handler) serve(c *call, serve endpoint) (_ []byte, err error) {
+	if c.account, err = h.cfg.Gate.authorize(c.Request, h.role); err != nil {
 		return nil, err
 	}
-	if account.Peer != "" {
-		h.cfg.Heard(account.Peer)
+	if c.account.Peer != "" {
+		h.cfg.Heard(c.account.Peer)
 	}
-	c := call{Request: r, account: account}
-	if r.Method == http.MethodPost {
-		if c.body, err = h.readBody(r); err != nil {
+	if c.Method == http.MethodPost {
+		if c.body, err = h.readBody(c.Request); err != nil {
 			return nil, err
 		}
 	}
 	return serve(c)
+}
+
+// record tells the journal of a refusal. Its words stay out, since they may quote the message.
+func (h *Handler) record(c *call, refusal error) {
+	r := journal.Refusal{Code: cmp.Or(ucri.CodeOf(refusal), ucri.Internal), Address: addressOf(c.Request)}
+	if c.account != nil {
+		r.Account = c.account.Name
+	}
+	if e := c.envelope; e != nil {
+		r.MessageID, r.Source, r.Destination = e.MessageID, e.Source, e.Destination
+	}
+	h.cfg.Refused(r)
+}
+
+func addressOf(r *http.Request) string {
+	host, _, _ := net.SplitHostPort(r.RemoteAddr)
+	return host
 }
 
 func (h *Handler) readBody(r *http.Request) ([]byte, error) {
@@ -166,4 +189,4 @@ func writeJSON(w http.ResponseWriter, status int, body []byte) {
 	_, _ = w.Write(body) //nolint:gosec // it is JSON, and nosniff keeps a browser from taking it for a page
 }
 
-func (h *Handler) info(call) ([]byte, error) { return encode(h.cfg.Info()) }
+func (h *Handler) info(*call) ([]byte, error) { return encode(h.cfg.Info()) }

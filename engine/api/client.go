@@ -20,11 +20,11 @@ func NewClientAPI(cfg Config) *Handler {
 	return h
 }
 
-func (h *Handler) wholeRegistry(call) ([]byte, error) {
+func (h *Handler) wholeRegistry(*call) ([]byte, error) {
 	return encode(ucri.Registry{Participants: h.cfg.Registry.All()})
 }
 
-func (h *Handler) registryEntry(c call) ([]byte, error) {
+func (h *Handler) registryEntry(c *call) ([]byte, error) {
 	oid := ucri.OID(strings.TrimPrefix(c.URL.Path, h.basePath+"/registry/"))
 	entry, known := h.cfg.Registry.Lookup(oid)
 	if !known {
@@ -33,18 +33,19 @@ func (h *Handler) registryEntry(c call) ([]byte, error) {
 	return encode(entry.Participant)
 }
 
-func (h *Handler) send(c call) ([]byte, error) {
+func (h *Handler) send(c *call) ([]byte, error) {
 	envelope, err := ucri.ParseSendRequest(c.body)
 	if err != nil {
 		return nil, h.unreadable(err)
 	}
+	c.envelope = envelope
 	if err := h.cfg.Router.Session(c.account.Name, c.account.OIDs).Send(c.Context(), envelope); err != nil {
 		return nil, err
 	}
 	return envelope.JSON(), nil
 }
 
-func (h *Handler) receive(c call) ([]byte, error) {
+func (h *Handler) receive(c *call) ([]byte, error) {
 	request, err := ucri.ParseReceiveRequest(c.body)
 	if err != nil {
 		return nil, h.unreadable(err)
@@ -59,7 +60,7 @@ func (h *Handler) receive(c call) ([]byte, error) {
 	return ucri.ReceiveAnswer(items, request.MaxMessages), nil
 }
 
-func (h *Handler) commit(c call) ([]byte, error) {
+func (h *Handler) commit(c *call) ([]byte, error) {
 	commit, err := ucri.ParseCommit(c.body)
 	if err != nil {
 		return nil, h.unreadable(err)

@@ -2,7 +2,6 @@ package api
 
 import (
 	"errors"
-	"net"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -38,6 +37,7 @@ func (h *Handler) token(w http.ResponseWriter, r *http.Request) {
 
 	account, wait, err := h.cfg.Gate.login(r, h.role)
 	if refusal, refused := errors.AsType[*ucri.Error](err); refused {
+		h.record(&call{Request: r, account: account}, refusal)
 		w.Header().Set("WWW-Authenticate", `Basic realm="UCRM", charset="UTF-8"`)
 		if wait > 0 {
 			w.Header().Set("Retry-After", strconv.Itoa(int(wait/time.Second)+1))
@@ -89,7 +89,8 @@ func readings(r *http.Request) []credentials {
 	return all
 }
 
-// login returns the account whose credentials a request carries, or a refusal and how long further tries will be refused.
+// login returns the account that a request names, if it exists. Unless the secret is right, it also returns a refusal and
+// how long further tries will be refused.
 func (g *Gate) login(r *http.Request, role Role) (*Account, time.Duration, error) {
 	given := readings(r)
 	if len(given) == 0 {
@@ -97,15 +98,14 @@ func (g *Gate) login(r *http.Request, role Role) (*Account, time.Duration, error
 	}
 	// All unknown names count as one, and a known one under its own name however it was encoded.
 	var account *Account
-	who := attempter{}
+	who := attempter{address: addressOf(r)}
 	for _, c := range given {
 		if known := g.account(c.name); known != nil && account == nil {
 			account, who.account = known, known.Name
 		}
 	}
-	who.address, _, _ = net.SplitHostPort(r.RemoteAddr)
 	if wait := g.failures.wait(who, g.clock.Now()); wait > 0 {
-		return nil, wait, ucri.Errorf(ucri.Unauthorized, "too many failed logins from this address; wait %d s", wait/time.Second+1)
+		return account, wait, ucri.Errorf(ucri.Unauthorized, "too many failed logins from this address; wait %d s", wait/time.Second+1)
 	}
 	for _, c := range given {
 		if account != nil && account.role() == role && account.Secret.matches(c.secret) {
@@ -114,5 +114,5 @@ func (g *Gate) login(r *http.Request, role Role) (*Account, time.Duration, error
 		}
 	}
 	g.failures.add(who, g.clock.Now())
-	return nil, 0, ucri.Errorf(ucri.Unauthorized, "no account of this API has that name and secret")
+	return account, 0, ucri.Errorf(ucri.Unauthorized, "no account of this API has that name and secret")
 }

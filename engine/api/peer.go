@@ -13,15 +13,16 @@ func NewPeerAPI(cfg Config) *Handler {
 	return h
 }
 
-func (h *Handler) ownRegistry(call) ([]byte, error) {
+func (h *Handler) ownRegistry(*call) ([]byte, error) {
 	return encode(ucri.Registry{Participants: h.cfg.Registry.Own()})
 }
 
-func (h *Handler) sendFromPeer(c call) ([]byte, error) {
+func (h *Handler) sendFromPeer(c *call) ([]byte, error) {
 	envelope, err := ucri.ParsePeerRequest(c.body)
 	if err != nil {
 		return nil, h.unreadable(err)
 	}
+	c.envelope = envelope
 	if err := h.cfg.Router.SendFromPeer(c.Context(), c.account.Peer, envelope); err != nil {
 		return nil, err
 	}
