@@ -14,6 +14,7 @@ import (
 	_ "leitpult/app/clocale" // must run before Fyne initialises
 	"leitpult/app/home"
 	"leitpult/ui"
+	"leitpult/ui/sound"
 )
 
 func (p *program) openWindow(cmd *cobra.Command, practice bool) error {
@@ -28,6 +29,17 @@ func (p *program) openWindow(cmd *cobra.Command, practice bool) error {
 	ctx, stop := interruptible(cmd)
 	defer stop()
 	return ui.Run(ctx, windowHost{Home: h, ctx: ctx}, ui.Metadata(p.metadata), practice)
+}
+
+// addWindowCommands adds what the window starts this program for.
+func addWindowCommands(root *cobra.Command) {
+	var silent bool
+	ring := &cobra.Command{
+		Use: sound.Command, Short: "Play the alarm tone once", Hidden: true, Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return sound.Play(silent) },
+	}
+	ring.Flags().BoolVar(&silent, sound.SilentFlag, false, "only find out whether it could be played")
+	root.AddCommand(ring)
 }
 
 // windowHost is a home as the window needs it.

@@ -12,3 +12,5 @@ func (*program) openWindow(*cobra.Command, bool) error {
 	return errors.New("this is the headless build, which has no window.\n" +
 		`Use "leitpult serve" or "leitpult demo --headless"; "leitpult --help" lists all commands`)
 }
+
+func addWindowCommands(*cobra.Command) {}

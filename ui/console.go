@@ -5,9 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"fyne.io/fyne/v2"
-
-	"leitpult/engine/clock"
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
 	"leitpult/ui/words"
@@ -20,7 +17,6 @@ const pulseEvery = 5 * time.Second
 type console struct {
 	*Window
 	session *Session
-	content fyne.CanvasObject
 	header  *header
 	body    *kit.Slot
 	seats   []*seat
@@ -40,7 +36,6 @@ func newConsole(w *Window, session *Session) *console {
 	}
 	c.seat, c.unread = c.seats[0], make([]int, len(c.seats))
 	c.header = newHeader(c)
-	c.content = kit.Under(c.header.content, c.body)
 	c.count = kit.Loader(w.work, countUnread, func(_ []*desk.Desk, unread []int, err error) {
 		if err == nil { // the inbox reports a store that cannot be read
 			c.unread = unread
@@ -55,16 +50,10 @@ func newConsole(w *Window, session *Session) *console {
 }
 
 func (c *console) pulse() {
-	c.work.Do(func(ctx context.Context) error {
-		clock.Wait(ctx, c.session.Node.Clock(), pulseEvery, nil)
-		return nil
-	}, func(error) {
-		if c.stopped {
-			return
-		}
-		c.pulse()
-		if c.active == c {
-			c.seat.refresh()
+	c.seat.env.NewTimer().Set(pulseEvery, func() {
+		if !c.stopped {
+			c.pulse()
+			c.refresh()
 		}
 	})
 }
@@ -86,9 +75,20 @@ func (c *console) refresh() {
 		desks[i] = s.env.Desk
 	}
 	c.count(desks)
+	c.watchAlarms()
 	if c.active == c {
 		c.seat.refresh()
 	}
+}
+
+// translate makes header and seats anew in the window's language.
+func (c *console) translate() {
+	for i, old := range c.seats {
+		if c.seats[i] = old.translated(); c.seat == old {
+			c.seat = c.seats[i]
+		}
+	}
+	c.header = newHeader(c)
 }
 
 // sit shows a seat on the page that it was left on.

@@ -58,16 +58,16 @@ func (w *Window) showFailure(f failure) {
 		buttons.Add(widget.NewButtonWithIcon(w.T("start.practise"), theme.MediaPlayIcon(), w.openPractice))
 	}
 	body.Add(buttons)
-	w.showPlain(centred(720, body))
+	w.showPlain(centred(720, body), func() { w.showFailure(f) })
 }
 
 func (w *Window) showBusy() {
 	w.showPlain(centred(420, kit.Column(kit.Margin, logo(56),
 		kit.Paragraph(w.T("start.busy")).Bold().Sized(theme.SizeNameSubHeadingText).Centred(),
-		kit.Paragraph(w.T("start.busy_hint")).Muted().Centred())))
+		kit.Paragraph(w.T("start.busy_hint")).Muted().Centred())), w.showBusy)
 }
 
 func (w *Window) showNoDesk() {
 	w.showPlain(kit.Empty(theme.DesktopIcon(), w.T("start.no_desk"), w.T("start.no_desk_hint"),
-		widget.NewButtonWithIcon(w.T("start.practise"), theme.MediaPlayIcon(), w.openPractice)))
+		widget.NewButtonWithIcon(w.T("start.practise"), theme.MediaPlayIcon(), w.openPractice)), w.showNoDesk)
 }

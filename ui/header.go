@@ -44,8 +44,19 @@ func newHeader(c *console) *header {
 		right.Add(h.leave)
 	}
 	bar := container.NewBorder(nil, nil, left, kit.Middle(right), kit.Inset(kit.Gap, 0, kit.Middle(title)))
-	h.content = kit.Column(0, kit.On(ground, kit.Inset(kit.Margin, kit.RowGap, bar)), widget.NewSeparator())
+	h.content = kit.On(ground, kit.Inset(kit.Margin, kit.Tight, bar))
 	return h
+}
+
+// withAlarms returns the header with room for the banner. One without buttons lends its own.
+func (h *header) withAlarms() fyne.CanvasObject {
+	h.content.Show()
+	h.content.Refresh() // the theme may have changed while it was not shown
+	top := h.console.alarms.Over
+	if len(h.desks) > 0 || h.leave != nil {
+		top = h.console.underAlarms
+	}
+	return kit.Column(0, top(h.content), widget.NewSeparator())
 }
 
 func logo(size float32) fyne.CanvasObject {

@@ -22,9 +22,13 @@ type Session struct {
 	Close    func() error    // stops and closes the node; it may be called again
 }
 
-// Host opens homes for the window. Its methods may block: the window never calls them on its own thread,
-// and never two at once.
+// Host opens homes for the window. Its methods may block: once shown, the window never calls them on its own thread,
+// and only SavePreferences while another runs.
 type Host interface {
+	// Preferences returns the saved preferences, or else the defaults.
+	Preferences() settings.Console
+	// SavePreferences keeps them for the next start, even before there is a centre.
+	SavePreferences(settings.Console) error
 	// Configured reports whether leitpult.toml exists.
 	Configured() bool
 	// Create writes the home. After keys.ErrNoKeyring nothing is left behind, so that the window can offer

@@ -23,7 +23,7 @@ func (w *Window) item(title string, key fyne.KeyName, run func()) *fyne.MenuItem
 }
 
 func (w *Window) programMenu(first ...*fyne.MenuItem) *fyne.Menu {
-	quit := w.item(w.T("shell.quit"), fyne.KeyQ, w.frame.Close)
+	quit := w.item(w.T("shell.quit"), fyne.KeyQ, w.askToQuit)
 	quit.IsQuit = true
 	about := w.item(w.T("shell.about"), "", func() {
 		text := kit.Column(kit.Gap, logo(64),
@@ -31,7 +31,8 @@ func (w *Window) programMenu(first ...*fyne.MenuItem) *fyne.Menu {
 			kit.Paragraph(w.T("start.tagline")).Centred())
 		dialog.ShowCustom(w.T("shell.about"), w.T("shell.close"), kit.Wide(420, text), w.frame)
 	})
-	return fyne.NewMenu(w.T("shell.menu_program"), append(first, about, fyne.NewMenuItemSeparator(), quit)...)
+	preferences := w.item(w.T("preferences.title"), fyne.KeyComma, w.showPreferences)
+	return fyne.NewMenu(w.T("shell.menu_program"), append(first, preferences, about, fyne.NewMenuItemSeparator(), quit)...)
 }
 
 // menu is the main menu while a screen with these commands is shown.
@@ -48,6 +49,7 @@ func (c *console) menu(commands []kit.Command) *fyne.MainMenu {
 		}
 		menu.Items = append(menu.Items, actions)
 	}
+	menu.Items = append(menu.Items, c.alarmMenu())
 	return menu
 }
 

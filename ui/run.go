@@ -10,30 +10,38 @@ import (
 	"fyne.io/fyne/v2/lang"
 
 	"leitpult/assets"
-	"leitpult/ui/look"
+	"leitpult/ui/sound"
 	"leitpult/ui/words"
 )
 
 // Run shows the window until it is closed or ctx ends, and then closes the sessions that it opened.
 // It must be called on the main goroutine.
 func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) error {
-	wording, err := words.New(words.Match(lang.SystemLocale().String()))
+	// With an ID, Fyne's app would watch a preferences file that we have no use for, empty it to rewrite it at quit,
+	// and complain of finding it empty. So the ID, which notifications need, is given once the app is made.
+	about := fyne.AppMetadata{
+		Name: meta.Name, Version: meta.Version,
+		Icon:       fyne.NewStaticResource("icon.png", []byte(assets.IconPNG)),
+		Migrations: map[string]bool{"fyneDo": true},
+	}
+	fyneapp.SetMetadata(about)
+	app := fyneapp.NewWithID("")
+	about.ID = meta.ID
+	fyneapp.SetMetadata(about)
+
+	frame := app.NewWindow(meta.Name)
+	frame.SetMaster()
+	frame.Resize(fyne.NewSize(1340, 690)) // when not maximised; leaves room for title and task bar on 1366 by 768
+	frame.CenterOnScreen()
+	maximiseNext()
+
+	window, err := NewWindow(ctx, Options{
+		Frame: frame, Host: host, Meta: meta, SystemLanguage: words.Match(lang.SystemLocale().String()),
+		Dispatch: fyne.Do, Speaker: sound.Speaker{}, Notify: app.SendNotification,
+	})
 	if err != nil {
 		return err
 	}
-	fyneapp.SetMetadata(fyne.AppMetadata{
-		ID: meta.ID, Name: meta.Name, Version: meta.Version,
-		Icon:       fyne.NewStaticResource("icon.png", []byte(assets.IconPNG)),
-		Migrations: map[string]bool{"fyneDo": true},
-	})
-	app := fyneapp.NewWithID(meta.ID)
-	app.Settings().SetTheme(look.New())
-	frame := app.NewWindow(meta.Name)
-	frame.SetMaster()
-	frame.Resize(fyne.NewSize(1340, 690)) // leaves room for title and task bar on a screen of 1366 by 768
-	frame.CenterOnScreen()
-
-	window := NewWindow(ctx, Options{Frame: frame, Host: host, Meta: meta, Words: wording, Dispatch: fyne.Do})
 	// Once Fyne has stopped, fyne.Do runs on its caller's goroutine, so work must stop first.
 	frame.SetOnClosed(window.stop)
 	forget := context.AfterFunc(ctx, func() { fyne.Do(frame.Close) })

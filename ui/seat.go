@@ -2,9 +2,9 @@ package ui
 
 import (
 	"context"
-	"time"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/desk"
@@ -33,7 +33,7 @@ func newSeat(c *console, d *desk.Desk) *seat {
 	s.env = &kit.Env{
 		Words: c.Words, Window: c.frame, Work: c.work,
 		Node: c.session.Node, Desk: d, Practice: c.session.Practice, Open: s.open,
-		AnswerWithin: func() time.Duration { return 2 * time.Minute }, Escape: c.escape,
+		AnswerWithin: c.answerWithin, Escape: c.escape,
 	}
 	s.page = s.pages[0].ID
 	s.navigation = newNavigation(s.env, s.pages)
@@ -48,9 +48,29 @@ func newSeat(c *console, d *desk.Desk) *seat {
 		s.bars = append(s.bars, part)
 		status.Add(kit.Middle(part.Content))
 	}
-	foot := kit.Column(0, widget.NewSeparator(), kit.On(look.Panel, kit.Inset(kit.Margin, kit.Tight, status)))
+	sound := c.siren.SoundStatus(s.env)
+	s.bars = append(s.bars, sound)
+	foot := kit.Column(0, widget.NewSeparator(), kit.On(look.Panel, kit.Inset(kit.Margin, kit.Tight,
+		container.NewBorder(nil, nil, nil, sound.Content, container.NewHScroll(status)))))
 	s.content = kit.Above(foot, kit.Beside(navigationWidth, s.navigation.content, s.body))
 	return s
+}
+
+// translated returns the seat in the window's new language, with each screen where it was.
+func (s *seat) translated() *seat {
+	next := newSeat(s.console, s.env.Desk)
+	for id, old := range s.screens {
+		if old.Resume == nil {
+			continue
+		}
+		if request := old.Resume(); request != nil {
+			if screen, _ := next.screen(id); screen.Receive != nil {
+				screen.Receive(request)
+			}
+		}
+	}
+	next.page = s.page
+	return next
 }
 
 // countPages runs in the background. A count that fails is left out: its page reports the cause.
@@ -101,9 +121,16 @@ func (s *seat) open(request kit.Request) {
 
 func (s *seat) refresh() {
 	s.count(s.pages)
-	for _, screen := range append([]kit.Screen{s.screens[s.page]}, s.bars...) {
-		if screen.Refresh != nil {
-			screen.Refresh()
+	if screen := s.screens[s.page]; screen.Refresh != nil {
+		screen.Refresh()
+	}
+	s.refreshBars()
+}
+
+func (s *seat) refreshBars() {
+	for _, part := range s.bars {
+		if part.Refresh != nil {
+			part.Refresh()
 		}
 	}
 }

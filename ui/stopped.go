@@ -38,5 +38,5 @@ func (w *Window) showStopped(cause error, restart func()) {
 		body.Add(kit.Card(kit.Copyable(cause.Error(), fyne.TextStyle{Monospace: true})))
 	}
 	body.Add(kit.Row(kit.Primary(w.T("status.restart"), theme.ViewRefreshIcon(), restart)))
-	w.showPlain(centred(720, body))
+	w.showPlain(centred(720, body), func() { w.showStopped(cause, restart) })
 }

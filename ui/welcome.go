@@ -33,7 +33,7 @@ func (w *Window) showWelcome() {
 		widget.NewButtonWithIcon(w.T("start.practise"), theme.MediaPlayIcon(), w.openPractice)))
 	head := container.NewBorder(nil, nil, logo(56), nil, kit.Inset(kit.Gap+kit.Tight, 0,
 		kit.Middle(kit.Column(2, kit.Heading(w.T("start.welcome")), kit.Line(w.T("start.tagline")).Muted()))))
-	w.showPlain(centred(900, kit.Column(kit.Margin+kit.Gap, head, kit.Halves(centre, kit.Column(0, practice)))))
+	w.showPlain(centred(900, kit.Column(kit.Margin+kit.Gap, head, kit.Halves(centre, kit.Column(0, practice)))), w.showWelcome)
 	w.frame.Canvas().Focus(w.form.name.entry)
 }
 
@@ -78,9 +78,20 @@ func newCentreForm(w *Window) *centreForm {
 	return f
 }
 
+func (f *centreForm) questions() []*question { return []*question{f.name, f.oid, f.phone, f.email} }
+
+// translated returns the form in the window's new language, with the same answers.
+func (f *centreForm) translated() *centreForm {
+	next := newCentreForm(f.window)
+	for i, q := range next.questions() {
+		q.entry.SetText(f.questions()[i].entry.Text)
+	}
+	return next
+}
+
 func (f *centreForm) submit() {
 	var first *widget.Entry
-	for _, q := range []*question{f.name, f.oid, f.phone, f.email} {
+	for _, q := range f.questions() {
 		if !q.valid(q.answer()) {
 			if q.SetFault(q.fault); first == nil {
 				first = q.entry

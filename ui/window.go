@@ -3,21 +3,28 @@ package ui
 import (
 	"context"
 	"errors"
+	"slices"
+	"sync/atomic"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/dialog"
 
 	"leitpult/engine/settings"
+	"leitpult/ui/alarm"
 	"leitpult/ui/kit"
+	"leitpult/ui/preferences"
 	"leitpult/ui/words"
 )
 
 // Options is what a Window is made of. Tests bring their own.
 type Options struct {
-	Frame    fyne.Window
-	Host     Host
-	Meta     Metadata
-	Words    *words.Words
-	Dispatch kit.Dispatch
+	Frame          fyne.Window
+	Host           Host
+	Meta           Metadata
+	SystemLanguage words.Language
+	Dispatch       kit.Dispatch
+	Speaker        alarm.Speaker
+	Notify         func(*fyne.Notification) // called in the background
 }
 
 // Window moves between the first start, the real centre and practice. The real centre keeps running during
@@ -33,18 +40,39 @@ type Window struct {
 	form             *centreForm
 	centre, practice *console // nil until opened
 	active           *console // nil while the window shows something else
+	redraw           func()   // shows anew what the window shows
+
+	siren    *alarm.Siren
+	alarms   *alarm.Board
+	question dialog.Dialog // whether to quit
+
+	systemLanguage  words.Language
+	chosen          atomic.Pointer[settings.Console] // background work reads it too
+	dialog          *preferences.Dialog
+	savePreferences func(settings.Console)
+	unsaved         error // of the last save
 }
 
-// NewWindow returns a Window that shows nothing until Start.
-func NewWindow(ctx context.Context, o Options) *Window {
-	o.Frame.SetPadded(false)
-	w := &Window{Words: o.Words, frame: o.Frame, host: o.Host, meta: o.Meta, work: kit.NewWorker(ctx, o.Dispatch)}
+// NewWindow returns a Window, in the host's preferences, that shows nothing until Start.
+func NewWindow(ctx context.Context, o Options) (*Window, error) {
+	w := &Window{frame: o.Frame, host: o.Host, meta: o.Meta, work: kit.NewWorker(ctx, o.Dispatch), systemLanguage: o.SystemLanguage}
+	w.chosen.Store(new(o.Host.Preferences()))
+	w.savePreferences = w.newPreferenceSaver()
+	w.dress()
+	if err := w.speak(); err != nil {
+		return nil, err
+	}
+	w.siren = alarm.NewSiren(w.work, o.Speaker, w.soundChanged)
+	w.alarms = alarm.NewBoard(w.Words, alarm.Options{Window: w.frame, Work: w.work, Siren: w.siren, Notify: o.Notify, Open: w.openAlarm})
+	w.frame.SetPadded(false)
+	w.frame.SetCloseIntercept(w.askToQuit)
 	w.listenForKeys()
-	return w
+	return w, nil
 }
 
 // Start opens practice, or else the real centre or its first start.
 func (w *Window) Start(inPractice bool) {
+	w.siren.Start()
 	if inPractice {
 		w.openPractice()
 	} else {
@@ -52,19 +80,23 @@ func (w *Window) Start(inPractice bool) {
 	}
 }
 
-// Close ends all background work and closes the sessions.
+// Close ends all background work, lets the screens save, which after a signal they have not, and closes the sessions.
 func (w *Window) Close() error {
 	w.stop()
 	w.work.Wait()
-	var failures []error
+	failures := []error{w.leaveScreens()(context.Background())}
 	for _, session := range w.sessions {
 		failures = append(failures, session.Close())
 	}
-	w.sessions = nil
+	w.sessions, w.centre, w.practice = nil, nil, nil
 	return errors.Join(failures...)
 }
 
 func (w *Window) stop() { w.work.Stop() }
+
+func (w *Window) consoles() []*console {
+	return slices.DeleteFunc([]*console{w.centre, w.practice}, func(c *console) bool { return c == nil })
+}
 
 var errFirstStart = errors.New("there is no centre yet")
 
@@ -111,8 +143,8 @@ func (w *Window) enter(c *console) {
 		w.showNoDesk()
 		return
 	}
-	w.active = c
-	w.frame.SetContent(c.content)
+	w.active, w.redraw = c, func() { w.enter(c) }
+	w.frame.SetContent(kit.Under(c.header.withAlarms(), c.body))
 	c.sit(c.seat)
 }
 
@@ -141,10 +173,15 @@ func (w *Window) useFileKeystore() {
 	})
 }
 
-// showPlain shows something that is not a console.
-func (w *Window) showPlain(content fyne.CanvasObject) {
-	w.active = nil
+// showPlain shows something that is not a console. again shows it anew, in another language.
+func (w *Window) showPlain(content fyne.CanvasObject, again func()) {
+	w.active, w.redraw = nil, again
+	menu := fyne.NewMainMenu(w.programMenu())
+	if w.centre != nil {
+		content, menu.Items = w.underAlarms(content), append(menu.Items, w.alarmMenu())
+	}
 	w.frame.SetTitle(w.meta.Name)
-	w.frame.SetMainMenu(fyne.NewMainMenu(w.programMenu()))
+	w.frame.SetMainMenu(menu)
 	w.frame.SetContent(content)
+	w.watchAlarms()
 }

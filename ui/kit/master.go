@@ -73,6 +73,9 @@ func (m *Master[K]) position() int {
 
 // TypedKey implements fyne.Focusable.
 func (m *Master[K]) TypedKey(event *fyne.KeyEvent) {
+	if PassEscape(m, event) {
+		return
+	}
 	const page = 8
 	step := map[fyne.KeyName]int{
 		fyne.KeyDown: 1, fyne.KeyPageDown: page, fyne.KeyEnd: len(m.items),

@@ -84,7 +84,7 @@ type Screen struct {
 	// Escape closes a panel that the screen has open.
 	Escape func()
 	// Leave is called before the screen is thrown away, as the window closes or changes its language. What it
-	// returns, if not nil, saves in the background; the window waits for that.
+	// returns, if not nil, saves in the background; the window waits for that. If it fails, the screen may stay.
 	Leave func() (save func(context.Context) error)
 	// Resume returns the Request, or nil, that brings a new screen to where this one is. It is called after the save.
 	Resume func() Request

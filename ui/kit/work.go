@@ -86,14 +86,10 @@ func Loader[Q, T any](w *Worker, load func(context.Context, Q) (T, error), show 
 	return ask
 }
 
-const (
-	// watchPause leaves the UI thread time for the dispatcher while messages pour in.
-	watchPause = 50 * time.Millisecond
-	// watchIdle renews what depends on the time of day.
-	watchIdle = time.Minute
-)
+// watchPause leaves the UI thread time for the dispatcher while messages pour in.
+const watchPause = 50 * time.Millisecond
 
-// Watch runs changed on the UI thread after hub has woken, and once a minute. One call at most is pending.
+// Watch runs changed on the UI thread after hub has woken. One call at most is pending.
 func (w *Worker) Watch(hub *notify.Hub, changed func()) {
 	if w.ctx.Err() != nil {
 		return
@@ -102,7 +98,7 @@ func (w *Worker) Watch(hub *notify.Hub, changed func()) {
 	w.running.Go(func() {
 		defer cancel()
 		ran := notify.NewSignal()
-		for w.await(woken, time.After(watchIdle)) {
+		for w.await(woken, nil) {
 			w.deliver(func() { changed(); ran.Wake() })
 			if !w.await(ran, nil) || !w.await(nil, time.After(watchPause)) {
 				return

@@ -8,6 +8,8 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
 	"golang.org/x/image/font/gofont/gomono"
+
+	"leitpult/engine/settings"
 )
 
 // Colours beside Fyne's own.
@@ -44,6 +46,7 @@ type Theme struct {
 	fyne.Theme
 	mono    fyne.Resource
 	colours map[fyne.ThemeColorName]shades
+	chosen  settings.Console
 }
 
 // shades is one colour as 0xRRGGBB in both variants.
@@ -97,12 +100,26 @@ func New() *Theme {
 	}}
 }
 
+// For returns the theme with a person's choice of colours and text size.
+func For(chosen settings.Console) *Theme {
+	t := New()
+	t.chosen = chosen
+	return t
+}
+
 // foregroundAlpha softens black and white text. Fyne gives a menu's shortcuts the low byte of 95 % of the 16-bit
 // alpha, which for an opaque colour is all but invisible, and for this one nearly opaque.
 const foregroundAlpha = 238
 
 // Color implements fyne.Theme.
 func (t *Theme) Color(name fyne.ThemeColorName, variant fyne.ThemeVariant) color.Color {
+	switch t.chosen.Theme {
+	case settings.Light:
+		variant = theme.VariantLight
+	case settings.Dark:
+		variant = theme.VariantDark
+	case settings.SystemTheme:
+	}
 	both, ours := t.colours[name]
 	if !ours {
 		return t.Theme.Color(name, variant)
@@ -128,15 +145,25 @@ func (t *Theme) Font(style fyne.TextStyle) fyne.Resource {
 
 // Size implements fyne.Theme.
 func (t *Theme) Size(name fyne.ThemeSizeName) float32 {
+	var step float32
+	switch t.chosen.TextSize {
+	case settings.LargeText:
+		step = 1.5
+	case settings.LargestText:
+		step = 3
+	case settings.NormalText:
+	}
 	switch name {
 	case theme.SizeNameCaptionText:
-		return 12
+		return 12 + step
+	case theme.SizeNameText:
+		return 14 + step
 	case theme.SizeNameSubHeadingText:
-		return 16
+		return 16 + step
 	case theme.SizeNameHeadingText:
-		return 21
+		return 21 + step
 	case theme.SizeNameInlineIcon:
-		return 18
+		return 18 + step
 	default:
 		return t.Theme.Size(name)
 	}

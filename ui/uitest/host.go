@@ -1,6 +1,10 @@
 package uitest
 
 import (
+	"cmp"
+	"io/fs"
+	"sync/atomic"
+
 	"leitpult/engine"
 	"leitpult/engine/settings"
 	"leitpult/store/keys"
@@ -13,6 +17,21 @@ type Host struct {
 	Created        *ui.Centre // nil before the first start
 	NoKeyring      bool
 	Failures       []error // what the next calls of Open fail with
+	Speaker        Speaker
+	Saved          atomic.Pointer[settings.Console]
+	ReadOnly       bool // preferences cannot be saved
+}
+
+// Preferences implements ui.Host.
+func (h *Host) Preferences() settings.Console { return *cmp.Or(h.Saved.Load(), &settings.Console{}) }
+
+// SavePreferences implements ui.Host.
+func (h *Host) SavePreferences(c settings.Console) error {
+	if h.ReadOnly {
+		return fs.ErrPermission
+	}
+	h.Saved.Store(&c)
+	return nil
 }
 
 // Configured implements ui.Host.

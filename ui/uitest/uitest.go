@@ -5,6 +5,7 @@ package uitest
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -15,7 +16,6 @@ import (
 	"leitpult/engine/enginetest"
 	"leitpult/engine/settings"
 	"leitpult/ui"
-	"leitpult/ui/look"
 	"leitpult/ui/words"
 )
 
@@ -28,8 +28,10 @@ type Window struct {
 	Frame fyne.Window
 	Node  *engine.Node // set by Console
 	Clock *Clock       // the node's, set by Console
-	t     testing.TB
-	queue chan func()
+	// Notified is the last desktop notification.
+	Notified atomic.Pointer[fyne.Notification]
+	t        testing.TB
+	queue    chan func()
 }
 
 // Console opens the window, in English, on the first desk of a running node with the given settings.
@@ -47,15 +49,15 @@ func Console(t testing.TB, s settings.Settings) *Window {
 // Open starts the window at 1366 by 690, and closes it when the test ends.
 func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 	t.Helper()
-	wording, err := words.New(language)
-	if err != nil {
-		t.Fatal(err)
-	}
 	app := test.NewTempApp(t)
-	app.Settings().SetTheme(look.New())
+	speaker := new(Speaker)
+	if ours, ok := host.(*Host); ok {
+		speaker = &ours.Speaker
+	}
 	w := &Window{Frame: app.NewWindow(""), t: t, queue: make(chan func())}
-	window := ui.NewWindow(t.Context(), ui.Options{
-		Frame: w.Frame, Host: host, Words: wording, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},
+	window, err := ui.NewWindow(t.Context(), ui.Options{
+		Frame: w.Frame, Host: host, SystemLanguage: language, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},
+		Speaker: speaker, Notify: func(n *fyne.Notification) { w.Notified.Store(n) },
 		Dispatch: func(f func()) {
 			select {
 			case w.queue <- f:
@@ -63,6 +65,7 @@ func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 			}
 		},
 	})
+	enginetest.Must(t, err)
 	t.Cleanup(func() {
 		if err := window.Close(); err != nil {
 			t.Error(err)
