@@ -2,6 +2,7 @@ package ui
 
 import (
 	"leitpult/ui/casework"
+	"leitpult/ui/catalogues"
 	"leitpult/ui/compose"
 	"leitpult/ui/directory"
 	"leitpult/ui/drafts"
@@ -24,6 +25,7 @@ func pages() []kit.Page {
 		directory.Page(),
 		network.Page(),
 
+		catalogues.Page(),
 		signer.Page(),
 	}
 }

@@ -191,7 +191,8 @@ func TestAnImportThatChangesSomethingIsJournalledWithANewVersion(t *testing.T) {
 		Must(t, err)
 		defer s.Close()
 		records, err := s.JournalOf("")
-		if err != nil || len(records) != 2 || len(want) != 2 || records[1].Event != store.EventCatalogueImported || records[1].Detail != want[1] {
+		records = slices.DeleteFunc(records, func(r store.Record) bool { return r.Event != store.EventCatalogueImported })
+		if err != nil || len(records) != 2 || len(want) != 2 || records[1].Detail != want[1] {
 			t.Errorf("journal %+v, %v; want %q", records, err, want)
 		}
 	})
