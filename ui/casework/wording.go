@@ -103,7 +103,7 @@ func notices(env *kit.Env, d *dossier) []notice {
 }
 
 func responsibility(env *kit.Env, d *dossier) notice {
-	state := string(d.Role) + "." + string(d.State)
+	state := string(d.Role) + "_" + string(d.State)
 	headline := env.T("case.stray")
 	switch {
 	case d.State == cases.Stray:

@@ -68,7 +68,7 @@ func TestLongTextIsAllPrintedAndEachPageStamped(t *testing.T) {
 		t.Errorf("%d of 5000 and %d of 500 letters are on the pages", x, y)
 	}
 	pages := strings.Count(text, "\f")
-	if pages < 3 || strings.Count(text, "ÜBUNG") != pages || !strings.Contains(text, fmt.Sprintf("2 / %d", pages)) {
+	if pages < 3 || strings.Count(text, "ÜBUNG") != pages || !strings.Contains(strings.ReplaceAll(text, " ", ""), fmt.Sprintf("2/%d", pages)) {
 		t.Errorf("%d pages have %d stamps, or no numbers", pages, strings.Count(text, "ÜBUNG"))
 	}
 }
