@@ -1,131 +1,194 @@
 package compose
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/container"
 
 	"leitpult/engine/ucri"
+	"leitpult/ui/form"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/words"
 )
 
-// address is the choice of a recipient, and of a message type among those that it takes.
+// address is the choice of a message type, and of a recipient among those that take it.
 type address struct {
 	*kit.Env
 	view                      fyne.CanvasObject
-	recipient                 *kit.Choice[ucri.OID]
-	kind                      *kit.Choice[ucri.MessageType]
-	recipientField, kindField *kit.Field
+	kindEntry, recipientEntry *form.Entry
+	kindField, recipientField *kit.Field
+	status                    *kit.Badge
 	warning                   *kit.Slot
-	changed                   func()
+	warned                    string
+
+	kind       ucri.MessageType
+	to, except ucri.OID
 }
 
-func newAddress(env *kit.Env, changed func()) *address {
-	a := &address{Env: env, warning: kit.NewSlot(), changed: changed}
-	a.recipient = kit.NewChoice(env.T("compose.choose_recipient"), func(to ucri.OID) { a.set(to, ucri.MessageType{}) })
-	a.kind = kit.NewChoice(env.T("compose.choose_type"), func(t ucri.MessageType) { a.set(a.recipient.Value(), t) })
-	a.recipientField = kit.NewField(env.T("compose.recipient"), "", a.recipient.Select)
-	a.kindField = kit.NewField(env.T("compose.type"), "", a.kind.Select)
-	a.view = kit.Column(0, kit.Halves(a.recipientField, a.kindField), a.warning)
+func newAddress(env *kit.Env, layer *form.Layer, kindChosen func(ucri.MessageType), changed func()) *address {
+	a := &address{Env: env, status: kit.NewBadge(kit.Status{}), warning: kit.NewSlot()}
+	a.kindEntry = form.NewPicker(layer, a.kinds, func(string) {}, func(o form.Offer) {
+		for _, t := range env.Node.Apps().Types() {
+			if t.String() == o.Key && t != a.kind {
+				kindChosen(t)
+			}
+		}
+	})
+	a.kindEntry.OnLeft(func() { a.kindEntry.Load(a.kindName(a.kind)) })
+	a.recipientEntry = form.NewPicker(layer, a.recipients, func(string) {
+		a.to = ""
+		a.refresh()
+	}, func(o form.Offer) {
+		a.to = ucri.OID(o.Key)
+		a.refresh()
+		changed()
+	})
+	a.recipientEntry.PlaceHolder = env.T("compose.choose_recipient")
+	a.recipientEntry.OnLeft(func() {
+		if a.recipientEntry.Text != "" {
+			a.recipientField.SetFault(a.fault())
+		}
+	})
+	a.kindField = kit.NewField(env.T("compose.type"), "", a.kindEntry)
+	a.recipientField = kit.NewField(env.T("compose.recipient"), "", container.NewBorder(nil, nil, nil, a.status, a.recipientEntry))
+	a.view = kit.Column(0, kit.Halves(a.kindField, a.recipientField), a.warning)
 	return a
 }
 
-// set chooses a recipient and a type. Without a type it keeps the present one, or takes the first on offer.
-func (a *address) set(to ucri.OID, t ucri.MessageType) {
-	a.offerRecipients()
-	a.recipient.Choose(to)
-	offered := a.offerTypes()
-	a.recipientField.SetFault("")
-	a.kindField.SetFault("")
-	var none ucri.MessageType
-	switch {
-	case t != none:
-		if a.kind.Choose(t); a.kind.Value() != t {
-			a.kindField.SetFault(a.T("compose.not_taken"))
-		}
-	case a.kind.Value() == none && len(offered) > 0:
-		a.kind.Choose(offered[0].Value)
+func (a *address) set(kind ucri.MessageType, to ucri.OID) {
+	a.kind, a.to = kind, to
+	a.kindEntry.Load(a.kindName(kind))
+	name := ""
+	if p, ok := a.Desk.Lookup(to); ok {
+		name = a.name(p, a.Desk.Registry())
+	} else {
+		a.to = ""
 	}
+	a.recipientEntry.Load(name)
+	a.recipientField.SetFault("")
 	a.refresh()
 }
 
 // refresh follows the registry.
 func (a *address) refresh() {
-	a.offerRecipients()
-	a.offerTypes()
-	var warning fyne.CanvasObject
-	if to, ok := a.chosen(); ok && to.Status == ucri.Offline {
-		warning = kit.Column(0, kit.Space(kit.Gap),
-			kit.Notice(kit.Status{Tone: look.Warning, Word: a.T("compose.offline", words.With{"Name": kit.OneLine(to.Name())})},
-				a.T("compose.offline_hint", words.With{"Phone": kit.OneLine(to.Support.Phone)})))
+	var status kit.Status
+	if p, ok := a.Desk.Lookup(a.to); ok {
+		status = a.AvailabilityStatus(p.Status)
 	}
-	a.warning.Set(warning)
-	a.changed()
+	a.status.Set(status)
+	if a.to != "" {
+		a.recipientField.SetFault(a.fault())
+	}
+	if title, advice := a.doubt(); title != a.warned {
+		a.warned = title
+		var warning fyne.CanvasObject
+		if title != "" {
+			warning = kit.Column(0, kit.Space(kit.Gap), kit.Notice(kit.Status{Tone: look.Warning, Word: title}, advice))
+		}
+		a.warning.Set(warning)
+	}
 }
 
-// complete reports whether both are chosen, and marks the one that is not.
-func (a *address) complete() bool {
+// doubt says why the recipient may not get the message soon. Both texts are empty if it is online.
+func (a *address) doubt() (title, advice string) {
+	p, ok := a.Desk.Lookup(a.to)
+	if !ok || p.Status == ucri.Online {
+		return "", ""
+	}
+	with := words.With{"Name": kit.OneLine(p.Name()), "Phone": kit.OneLine(p.Support.Phone)}
+	if title = a.T("compose.unknown", with); p.Status == ucri.Offline {
+		title = a.T("compose.offline", with)
+	}
+	return title, a.T("compose.offline_hint", with)
+}
+
+// fault says why the message cannot go to the recipient, if that is so.
+func (a *address) fault() string {
+	p, known := a.Desk.Lookup(a.to)
 	switch {
-	case a.recipient.Value() == "":
-		a.recipientField.SetFault(a.T("compose.need_recipient"))
-	case a.kind.Value() == ucri.MessageType{}:
-		a.kindField.SetFault(a.T("compose.need_type"))
+	case known && p.Takes(a.kind):
+		return ""
+	case a.to != "":
+		return a.T("compose.not_taken")
+	case len(a.recipients("")) == 0:
+		return a.T("compose.nobody")
+	case a.recipientEntry.Text != "":
+		return a.T("compose.no_match")
 	default:
-		return true
+		return a.T("compose.need_recipient")
 	}
-	return false
 }
 
-func (a *address) chosen() (ucri.Participant, bool) {
-	for _, p := range a.Desk.Registry() {
-		if p.ID == a.recipient.Value() {
-			return p, true
+// complete reports whether there is a recipient, and otherwise goes to its field.
+func (a *address) complete() bool {
+	fault := a.fault()
+	if a.recipientField.SetFault(fault); fault != "" {
+		a.Window.Canvas().Focus(a.recipientEntry)
+	}
+	return fault == ""
+}
+
+func (a *address) recipients(typed string) []form.Offer {
+	registry := a.Desk.Registry()
+	var all []form.Offer
+	for _, p := range registry {
+		if p.Kind != ucri.KindUCRM && p.ID != a.Desk.OID() && p.ID != a.except && p.Takes(a.kind) {
+			all = append(all, form.Offer{Key: string(p.ID), Text: p.Name(), Status: a.AvailabilityStatus(p.Status)})
 		}
 	}
-	return ucri.Participant{}, false
-}
-
-func (a *address) offerRecipients() {
-	var others []ucri.Participant
+	slices.SortStableFunc(all, func(x, y form.Offer) int { return strings.Compare(x.Text, y.Text) })
 	namesakes := map[string]int{}
-	for _, p := range a.Desk.Registry() {
-		if p.Kind != ucri.KindUCRM && p.ID != a.Desk.OID() {
-			others = append(others, p)
-			namesakes[p.Name()]++
-		}
+	for _, p := range registry {
+		namesakes[p.Name()]++
 	}
-	slices.SortStableFunc(others, func(x, y ucri.Participant) int { return strings.Compare(x.Name(), y.Name()) })
-	options := make([]kit.Option[ucri.OID], len(others))
-	for i, p := range others {
-		name := kit.Plain(p.Name(), 60)
-		if namesakes[p.Name()] > 1 {
-			name = words.Join(name, string(p.ID))
-		}
-		options[i] = kit.Option[ucri.OID]{Value: p.ID, Label: words.Join(name, a.Availability(p.Status))}
+	for i, o := range all {
+		all[i].Text = distinct(o.Text, ucri.OID(o.Key), namesakes[o.Text])
 	}
-	a.recipient.Offer(options)
-	if len(options) == 0 {
-		a.recipientField.SetFault(a.T("compose.nobody"))
-	}
+	return form.Matching(all, typed)
 }
 
-func (a *address) offerTypes() []kit.Option[ucri.MessageType] {
-	to, _ := a.chosen()
-	var options []kit.Option[ucri.MessageType]
-	for _, t := range a.Node.Apps().Types() {
-		if t.App != ucri.TransportApp && to.Takes(t) {
-			app, kind := a.Type(a.Node.Apps(), t)
-			options = append(options, kit.Option[ucri.MessageType]{Value: t, Label: app + " › " + kind})
-		}
+func (a *address) name(p ucri.Participant, registry []ucri.Participant) string {
+	namesakes := slices.DeleteFunc(slices.Clone(registry), func(other ucri.Participant) bool { return other.Name() != p.Name() })
+	return distinct(p.Name(), p.ID, len(namesakes))
+}
+
+// distinct adds the OID where nothing else tells participants apart.
+func distinct(name string, id ucri.OID, namesakes int) string {
+	if namesakes > 1 {
+		return words.Join(kit.OneLine(name), string(id))
 	}
-	a.kind.Offer(options)
-	if len(options) == 0 {
-		a.kind.Disable()
-	} else {
-		a.kind.Enable()
+	return kit.OneLine(name)
+}
+
+// types returns the message types that the recipient takes or, without one, all that a participant may send.
+func (a *address) types(to ucri.OID) []ucri.MessageType {
+	p, known := a.Desk.Lookup(to)
+	return slices.DeleteFunc(slices.Clone(a.Node.Apps().Types()), func(t ucri.MessageType) bool {
+		return t.App == ucri.TransportApp || known && !p.Takes(t)
+	})
+}
+
+// usual returns the type that a new message starts as: an incident, unless the recipient takes none.
+func (a *address) usual(to ucri.OID) ucri.MessageType {
+	return append(a.types(to), a.types("")...)[0]
+}
+
+func (a *address) kinds(typed string) []form.Offer {
+	var all []form.Offer
+	for _, t := range a.types(a.to) {
+		all = append(all, form.Offer{Key: t.String(), Text: a.kindName(t)})
 	}
-	return options
+	return form.Matching(all, typed)
+}
+
+func (a *address) kindName(t ucri.MessageType) string {
+	app, kind := a.Type(a.Node.Apps(), t)
+	if slices.ContainsFunc(a.Node.Apps().Types(), func(o ucri.MessageType) bool { return o.App == t.App && o.Version != t.Version }) {
+		app += " " + t.Version
+	}
+	return kit.OneLine(app + " › " + cmp.Or(kind, t.Schema))
 }

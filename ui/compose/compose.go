@@ -2,10 +2,8 @@
 package compose
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"errors"
+	"strings"
 	"time"
 
 	"fyne.io/fyne/v2"
@@ -15,9 +13,11 @@ import (
 
 	"leitpult/engine/desk"
 	"leitpult/engine/ucri"
+	"leitpult/ui/form"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/route"
+	"leitpult/ui/words"
 )
 
 // Page is the composer.
@@ -27,122 +27,143 @@ func Page() kit.Page {
 
 type composer struct {
 	*kit.Env
-	address *address
-	content *content
-	ack     *kit.Choice[ucri.Ack]
-	timeout *kit.Choice[time.Duration]
-	button  *widget.Button
-	problem *kit.Slot
+	address  *address
+	tabs     *tabs
+	form     *form.Form
+	source   *source
+	delivery *delivery
+	saver    *saver
+	notice   *kit.Slot
+	state    *kit.Text
+	button   *widget.Button
+
+	id      ucri.MessageID // of the draft, and of the message that it becomes
+	doc     *form.Document
+	kept    bool // there is a draft under id, or one is on its way to the store
+	saving  bool // a save is under way
+	unsaved bool // and a change has come since it began
 	sending bool
 }
 
 func newComposer(env *kit.Env) kit.Screen {
-	c := &composer{Env: env, problem: kit.NewSlot(), ack: kit.NewChoice[ucri.Ack]("", nil), timeout: kit.NewChoice[time.Duration]("", nil)}
-	c.content = newContent(env, func() { c.problem.Set(nil) })
-	c.address = newAddress(env, func() { c.content.switchTo(c.address.kind.Value()) })
+	c := &composer{Env: env, notice: kit.NewSlot(), state: kit.Line("").Small().Muted(), saver: newSaver(env.Desk)}
+	layer, offers := form.NewLayer(env), &catalogues{Env: env}
+	c.address = newAddress(env, layer, c.switchTo, c.edited)
+	c.form = form.New(env, layer, offers.suggester, c.edited)
+	c.source = newSource(env, c.edited)
+	c.delivery = newDelivery(env, c.edited)
+	c.tabs = newTabs(c.tabContent, c.showTab, env.T("compose.tab_form"), env.T("compose.tab_json"), env.T("compose.tab_delivery"))
 	c.button = kit.Primary(env.T("compose.send"), theme.MailSendIcon(), c.send)
-	c.offerDelivery()
+	c.load(desk.Outgoing{}, nil)
+	c.tabs.choose(formTab)
 
-	head := kit.Inset(kit.Margin, kit.Gap+kit.Tight, c.address.view)
-	foot := kit.Column(0, c.problem, widget.NewSeparator(), kit.Inset(kit.Margin, kit.Gap, container.NewBorder(nil, nil,
-		kit.Row(
-			kit.Middle(kit.Word(env.T("compose.ack")).Muted()), kit.Wide(250, c.ack.Select), kit.Space(kit.Gap),
-			kit.Middle(kit.Word(env.T("compose.timeout")).Muted()), kit.Wide(150, c.timeout.Select)),
-		kit.Wide(160, c.button))))
+	head := kit.Column(0, kit.On(look.Panel, kit.Inset(kit.Margin, kit.Gap, c.address.view)), widget.NewSeparator())
+	foot := kit.Column(0, c.notice, widget.NewSeparator(), kit.Inset(kit.Margin, kit.RowGap, container.NewBorder(nil, nil, c.tabs.strip,
+		kit.Row(widget.NewButton(env.T("compose.save_template"), c.askTemplate), kit.Wide(160, c.button)),
+		kit.Inset(kit.Margin, 0, kit.Middle(c.state)))))
 	return kit.Screen{
-		Content: kit.Under(head, kit.Above(foot, kit.Inset(kit.Margin, kit.Tight, c.content.view))),
-		Focus:   c.address.recipient.Select,
+		Content: layer.Over(kit.Under(head, kit.Above(foot, c.tabs.body))),
 		Refresh: c.address.refresh,
-		Receive: c.receive,
+		Receive: func(request kit.Request) { offers.load(); c.receive(request) },
+		Leave:   func() func(context.Context) error { return c.saver.flush },
+		Resume:  c.resume,
 		Commands: []kit.Command{
 			{Title: env.T("compose.send"), Key: fyne.KeyReturn, Run: c.send},
-			{Title: env.T("compose.reset"), Key: fyne.KeyE, Run: c.content.reset},
+			{Title: env.T("compose.toggle_json"), Key: fyne.KeyJ, Run: func() { c.toggle(jsonTab) }},
+			{Title: env.T("compose.toggle_delivery"), Key: fyne.KeyL, Run: func() { c.toggle(deliveryTab) }},
+			{Title: env.T("compose.save_template"), Key: fyne.KeyT, Run: c.askTemplate},
+			{Title: env.T("compose.open_file"), Key: fyne.KeyO, Run: c.openFile},
+			{Title: env.T("compose.save_file"), Key: fyne.KeyS, Run: c.saveFile},
+			{Title: env.T("compose.example"), Key: fyne.KeyI, Run: c.example},
+			{Title: env.T("compose.discard"), Run: c.discard},
 		},
 	}
 }
 
-func (c *composer) offerDelivery() {
-	var acks []kit.Option[ucri.Ack]
-	for _, ack := range []ucri.Ack{ucri.AckAll, ucri.AckFailures, ucri.AckNone} {
-		acks = append(acks, kit.Option[ucri.Ack]{Value: ack, Label: c.Ack(ack)})
-	}
-	var timeouts []kit.Option[time.Duration]
-	for _, d := range []time.Duration{ucri.MinTimeout, time.Minute, 5 * time.Minute, 15 * time.Minute, ucri.DefaultTimeout, 6 * time.Hour, ucri.MaxTimeout} {
-		timeouts = append(timeouts, kit.Option[time.Duration]{Value: d, Label: c.Duration(d)})
-	}
-	c.ack.Offer(acks)
-	c.timeout.Offer(timeouts)
-	c.resetDelivery()
-}
-
-// resetDelivery keeps a choice made for one message from applying to the next unnoticed.
-func (c *composer) resetDelivery() {
-	c.ack.Choose(ucri.AckAll)
-	c.timeout.Choose(ucri.DefaultTimeout)
-}
+func (c *composer) now() time.Time { return c.Node.Clock().Now().Local() }
 
 func (c *composer) receive(request kit.Request) {
-	c.problem.Set(nil)
-	draft, ok := request.(route.Compose)
-	if !ok {
-		return
-	}
-	take := func() {
-		c.address.set(draft.To, draft.Type)
-		if draft.Data != "" && c.address.kind.Value() == draft.Type {
-			c.content.prefill(draft.Data)
-		}
-	}
-	if draft.Data != "" && c.content.hasEdits(draft.Type) {
-		c.Confirm(c.T("compose.replace_title"), c.T("compose.replace_question"), c.T("compose.replace"), take)
-	} else {
-		take()
-	}
-}
-
-func (c *composer) send() {
-	if c.sending || !c.address.complete() {
-		return
-	}
-	outgoing := desk.Outgoing{
-		To: c.address.recipient.Value(), Type: c.address.kind.Value(), Data: c.content.editor.Value(),
-		Ack: c.ack.Value(), Timeout: c.timeout.Value(),
-	}
-	c.sending = true
-	c.button.Disable()
-	c.problem.Set(nil)
-	kit.Fetch(c.Work, func(ctx context.Context) (desk.Message, error) { return c.Desk.Send(ctx, compact(outgoing)) },
-		func(sent desk.Message, err error) {
-			c.sending = false
-			c.button.Enable()
-			if err != nil {
-				c.problem.Set(kit.Inset(kit.Margin, kit.Gap, c.refusal(err)))
-				return
+	switch r := request.(type) {
+	case route.Draft:
+		c.openDraft(r.ID)
+	case route.Compose:
+		c.address.except = r.Except
+		c.begin(desk.Outgoing{To: r.To, Type: r.Type}, func(doc *form.Document) {
+			if r.Data != "" {
+				doc.SetJSON(r.Data)
+				doc.Restamp()
 			}
-			// With the recipient gone, a late second click has nothing to send.
-			c.address.set("", ucri.MessageType{})
-			c.content.forget(outgoing.Type, outgoing.Data)
-			c.resetDelivery()
-			c.Open(route.Message{Direction: desk.Outbound, ID: sent.ID})
 		})
+		if r.Data != "" && r.To == "" {
+			c.tell(look.Info, c.T("compose.passing"), "")
+		}
+	default:
+		c.address.except = ""
+		c.begin(desk.Outgoing{}, nil)
+	}
 }
 
-// compact takes the editor's indentation out of the data. What is not JSON stays, so that its fault keeps its line.
-func compact(o desk.Outgoing) desk.Outgoing {
-	var data bytes.Buffer
-	if json.Compact(&data, []byte(o.Data)) == nil {
-		o.Data = data.String()
+// begin starts on another message, which fill may prepare. The one before it stays among the drafts.
+func (c *composer) begin(o desk.Outgoing, fill func(*form.Document)) {
+	canvas := c.Window.Canvas()
+	canvas.Unfocus() // a marked suggestion belongs to the message before
+	if c.load(o, fill); c.doc.Broken() {
+		c.showTab(jsonTab)
+	} else if c.showTab(formTab); c.address.to == "" {
+		canvas.Focus(c.address.recipientEntry)
 	}
-	return o
 }
 
-func (c *composer) refusal(err error) fyne.CanvasObject {
-	status := kit.Status{Tone: look.Bad, Word: c.T("compose.not_sent")}
-	if isFaultOfData(err) {
-		return kit.Notice(status, c.T("compose.mend_faults"))
+func (c *composer) load(o desk.Outgoing, fill func(*form.Document)) {
+	if o.Type == (ucri.MessageType{}) {
+		o.Type = c.address.usual(o.To)
 	}
-	if refusal, ok := errors.AsType[*ucri.Error](err); ok {
-		return kit.Notice(status, c.Refusal(refusal), kit.OneLine(refusal.Message))
+	schema, err := c.Node.Apps().Lookup(o.Type)
+	if err != nil {
+		c.tell(look.Bad, c.T("compose.not_opened"), c.T("compose.unknown_type"))
+		return
 	}
-	return kit.Notice(status, kit.OneLine(err.Error()))
+	c.notice.Set(nil)
+	if c.state.Set(""); c.kept && c.id != o.MessageID {
+		c.state.Set(c.T("compose.put_aside"))
+	}
+	if c.id, c.kept = o.MessageID, o.MessageID != ""; !c.kept {
+		c.id = ucri.NewMessageID()
+	}
+	if c.doc = form.NewDocument(c.Words, schema, c.now); fill != nil {
+		fill(c.doc)
+	}
+	c.address.set(o.Type, o.To)
+	c.delivery.set(o.Ack, o.Timeout)
+	c.markDelivery()
+}
+
+func (c *composer) switchTo(t ucri.MessageType) {
+	schema, err := c.Node.Apps().Lookup(t)
+	if err != nil {
+		return
+	}
+	c.doc.Switch(schema)
+	c.address.set(t, c.address.to)
+	c.tabs.choose(c.tabs.current)
+	if c.notice.Set(nil); !c.doc.Empty() {
+		c.edited()
+	}
+	if aside := c.doc.Aside(); len(aside) > 0 {
+		c.tell(look.Warning, c.T("compose.aside", words.With{"Names": strings.Join(aside, ", ")}), c.T("compose.aside_hint"))
+	}
+}
+
+func (c *composer) tell(tone look.Tone, title string, sentences ...string) {
+	c.notice.Set(kit.Inset(kit.Margin, kit.Tight, kit.Notice(kit.Status{Tone: tone, Word: title}, sentences...)))
+}
+
+func (c *composer) example() {
+	o := c.outgoing("")
+	o.MessageID = ""
+	c.begin(o, func(doc *form.Document) {
+		doc.SetJSON(string(doc.Schema().Example(c.now())))
+		doc.Restamp()
+	})
+	c.tell(look.Warning, c.T("compose.is_example"), c.T("compose.example_hint"))
 }

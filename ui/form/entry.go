@@ -48,6 +48,9 @@ func (e *Entry) Load(text string) {
 	}
 }
 
+// OnLeft sets what is called when the focus has gone on.
+func (e *Entry) OnLeft(left func()) { e.left = left }
+
 // AcceptsTab lets Tab move the focus on.
 func (e *Entry) AcceptsTab() bool { return false }
 

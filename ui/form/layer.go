@@ -1,6 +1,8 @@
 package form
 
 import (
+	"time"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -17,12 +19,15 @@ const rowsInView = 8
 type Layer struct {
 	env   *kit.Env
 	area  *fyne.Container
+	timer *kit.Timer
 	shown *offers
 	first int // of the offers in view
 }
 
 // NewLayer returns a Layer that shows nothing until it is put Over a screen.
-func NewLayer(env *kit.Env) *Layer { return &Layer{env: env, area: container.New(floating{})} }
+func NewLayer(env *kit.Env) *Layer {
+	return &Layer{env: env, area: container.New(floating{}), timer: env.NewTimer()}
+}
 
 // Over returns content with the Layer above it.
 func (l *Layer) Over(content fyne.CanvasObject) fyne.CanvasObject {
@@ -37,17 +42,35 @@ func (floating) MinSize([]fyne.CanvasObject) fyne.Size { return fyne.Size{} }
 
 func (l *Layer) hide(o *offers) {
 	if l.shown == o {
+		l.timer.Stop()
 		l.shown, l.area.Objects = nil, nil
 		l.area.Refresh()
 	}
 }
 
 func (l *Layer) show(o *offers) {
-	if l.shown = o; len(o.found) == 0 || o.entry.Size().IsZero() {
+	if l.shown = o; len(o.found) == 0 {
 		l.hide(o)
 		return
 	}
-	l.draw(max(0, o.marked-rowsInView+1))
+	whenDrawn(l.timer, o.entry, func() { l.draw(max(0, o.marked-rowsInView+1)) })
+}
+
+// whenDrawn runs what needs an object's place in the window. Fyne knows that place only once it has drawn the object,
+// and may move it in the next frame, as wrapped text finds its height. So run is called again a moment later.
+func whenDrawn(timer *kit.Timer, object fyne.CanvasObject, run func()) {
+	const moment, tries = 60 * time.Millisecond, 20
+	var try func(left int)
+	try = func(left int) {
+		drawn := fyne.CurrentApp().Driver().CanvasForObject(object) != nil
+		if drawn {
+			run()
+		}
+		if left == tries || !drawn && left > 0 {
+			timer.Set(moment, func() { try(left - 1) })
+		}
+	}
+	try(tries)
 }
 
 func (l *Layer) draw(first int) {
