@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/textfile"
 )
@@ -40,11 +41,15 @@ func (e *Env) openFile(read func(string, int64) ([]byte, error), limit int64, do
 	picker.Resize(fyne.NewSize(820, 540))
 }
 
-// Confirm asks before something that cannot be undone. The agreeing button names the action.
+// Confirm asks before something that cannot be undone. The agreeing button names the action, and takes Return.
 func (e *Env) Confirm(title, question, action string, agreed func()) {
-	dialog.ShowCustomConfirm(title, action, e.T("shell.cancel"), Wide(420, Paragraph(question)), func(yes bool) {
-		if yes {
-			agreed()
-		}
-	}, e.Window)
+	box := dialog.NewCustomWithoutButtons(title, Wide(420, Column(0, Paragraph(question), Space(Gap))), e.Window)
+	agree := NewDialogButton(action, nil, func() {
+		box.Hide()
+		agreed()
+	})
+	agree.Importance = widget.HighImportance
+	box.SetButtons([]fyne.CanvasObject{NewDialogButton(e.T("shell.cancel"), nil, box.Hide), agree})
+	box.Show()
+	e.Window.Canvas().Focus(agree)
 }
