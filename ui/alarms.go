@@ -47,7 +47,7 @@ func (w *Window) alarmMenu() *fyne.Menu {
 	acknowledge.Action = w.alarms.Acknowledge // also behind a dialog, since the banner stays in view
 	return fyne.NewMenu(w.T("alarm.menu"), acknowledge,
 		w.item(w.T("alarm.open"), fyne.KeyE, w.alarms.OpenShown),
-		w.item(w.T("alarm.list"), fyne.KeyL, w.alarms.List))
+		w.item(w.T("alarm.list"), fyne.KeyB, w.alarms.List))
 }
 
 // underAlarms puts the room for the banner above content.

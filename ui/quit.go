@@ -40,7 +40,7 @@ func (w *Window) confirmQuit(title string, text fyne.CanvasObject, action string
 	if w.question != nil {
 		w.question.Hide()
 	}
-	question := dialog.NewCustomWithoutButtons(title, kit.Wide(520, text), w.frame)
+	question := dialog.NewCustomWithoutButtons(title, kit.Wide(520, kit.Column(kit.Gap, text, kit.Space(kit.Tight))), w.frame)
 	stay := kit.NewDialogButton(w.T("quit.stay"), theme.CancelIcon(), question.Hide)
 	leave := kit.NewDialogButton(action, theme.LogoutIcon(), func() { question.Hide(); agreed() })
 	leave.Importance = widget.DangerImportance

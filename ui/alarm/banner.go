@@ -138,7 +138,7 @@ func (b *Board) List() {
 		return
 	}
 	rows := kit.Column(kit.Gap)
-	list := dialog.NewCustomWithoutButtons(b.N("alarm.list_title", b.total), kit.Wide(680, rows), b.Window)
+	list := dialog.NewCustomWithoutButtons(b.N("alarm.list_title", b.total), kit.Wide(680, kit.Column(kit.Gap, rows, kit.Space(kit.Tight))), b.Window)
 	for _, a := range shown {
 		title, detail := b.describe(a)
 		open := kit.NewDialogButton(b.T("alarm.open_one"), theme.NavigateNextIcon(), func() { list.Hide(); b.Open(a) })

@@ -5,6 +5,7 @@ package uitest
 import (
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -28,6 +29,8 @@ type Window struct {
 	Frame fyne.Window
 	Node  *engine.Node // set by Console
 	Clock *Clock       // the node's, set by Console
+	// Close closes the window before the test ends, as a signal would.
+	Close func()
 	// Notified is the last desktop notification.
 	Notified atomic.Pointer[fyne.Notification]
 	t        testing.TB
@@ -49,29 +52,35 @@ func Console(t testing.TB, s settings.Settings) *Window {
 // Open starts the window at 1366 by 690, and closes it when the test ends.
 func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 	t.Helper()
+	t.Setenv("LANGUAGE", "en") // Fyne complains of the locale C
 	app := test.NewTempApp(t)
 	speaker := new(Speaker)
 	if ours, ok := host.(*Host); ok {
 		speaker = &ours.Speaker
 	}
 	w := &Window{Frame: app.NewWindow(""), t: t, queue: make(chan func())}
+	closed := make(chan struct{})
 	window, err := ui.NewWindow(t.Context(), ui.Options{
 		Frame: w.Frame, Host: host, SystemLanguage: language, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},
 		Speaker: speaker, Notify: func(n *fyne.Notification) { w.Notified.Store(n) },
 		Dispatch: func(f func()) {
 			select {
 			case w.queue <- f:
-			case <-t.Context().Done():
+			case <-closed:
 			}
 		},
 	})
 	enginetest.Must(t, err)
-	t.Cleanup(func() {
+	w.Close = sync.OnceFunc(func() {
+		close(closed)
 		if err := window.Close(); err != nil {
 			t.Error(err)
 		}
-		w.Frame.Close()
+		if slices.Contains(app.Driver().AllWindows(), w.Frame) { // the test driver cannot close one twice
+			w.Frame.Close()
+		}
 	})
+	t.Cleanup(w.Close)
 	window.Start(false)
 	w.Frame.Resize(fyne.NewSize(1366, 690))
 	return w
