@@ -68,7 +68,7 @@ func (n *Node) certificates(file string) ([]*x509.Certificate, error) {
 	if file == "" {
 		return nil, nil
 	}
-	all, err := pki.LoadCertificates(n.path(file))
+	all, err := pki.LoadCertificates(n.Path(file))
 	if err != nil {
 		return nil, fmt.Errorf("ca_file: %w", err)
 	}
@@ -106,7 +106,7 @@ func (n *Node) ownCertificate(oid ucri.OID, certFile, keyFile string, hosts []st
 	if certFile == "" {
 		return n.authority.Leaf(oid, hosts), nil, nil
 	}
-	pair, err := pki.LoadKeyPair(n.path(certFile), n.path(keyFile))
+	pair, err := pki.LoadKeyPair(n.Path(certFile), n.Path(keyFile))
 	if err != nil {
 		return nil, nil, fmt.Errorf("cert_file and key_file: %w", err)
 	}

@@ -22,9 +22,9 @@ func (n *Node) Files() []string {
 
 func (n *Node) filesOf(names []string) (paths []string) {
 	for _, name := range names {
-		paths = append(paths, n.path(name))
+		paths = append(paths, n.Path(name))
 	}
-	_ = filepath.WalkDir(n.path(AppsDir), func(path string, _ fs.DirEntry, _ error) error {
+	_ = filepath.WalkDir(n.Path(AppsDir), func(path string, _ fs.DirEntry, _ error) error {
 		paths = append(paths, path) // also the folder that is not there yet
 		return nil
 	})

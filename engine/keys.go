@@ -46,7 +46,7 @@ func (n *Node) openKeys() (err error) {
 		return err
 	}
 	node := o.Settings.Node
-	if n.authority, err = pki.OpenAuthority(n.path(authorityDir), o.Keys, node.OID, node.OperatorName); err != nil {
+	if n.authority, err = pki.OpenAuthority(n.Path(authorityDir), o.Keys, node.OID, node.OperatorName); err != nil {
 		return err
 	}
 	tokenKey, err := keys.GetOrCreate(o.Keys, tokenKeyName, func() ([]byte, error) { return []byte(rand.Text() + rand.Text()), nil })
@@ -60,7 +60,7 @@ func (n *Node) openKeys() (err error) {
 // signingKey loads a key from its file if the settings name one, else from the keystore, where it is made on first use.
 func (n *Node) signingKey(name, file string) (*rsa.PrivateKey, error) {
 	if file != "" {
-		return readKey(n.path(file), "private_key_file", signature.ParsePrivateKey)
+		return readKey(n.Path(file), "private_key_file", signature.ParsePrivateKey)
 	}
 	der, err := keys.GetOrCreate(n.opts.Keys, name, n.newSigningKey)
 	if err != nil {
@@ -104,13 +104,13 @@ func readKey[K any](path, setting string, parse func([]byte) (K, error)) (key K,
 
 // readSecret reads a secret_file, without its final line end.
 func (n *Node) readSecret(file string) (string, error) {
-	text, err := textfile.Read(n.path(file), maxSecretFile)
+	text, err := textfile.Read(n.Path(file), maxSecretFile)
 	if err != nil {
 		return "", fmt.Errorf("secret_file: %w", err)
 	}
 	secret := strings.TrimRight(string(text), "\n")
 	if secret == "" || strings.Contains(secret, "\n") {
-		return "", fmt.Errorf("secret_file %s must hold the secret on one line", n.path(file))
+		return "", fmt.Errorf("secret_file %s must hold the secret on one line", n.Path(file))
 	}
 	return secret, nil
 }

@@ -2,17 +2,19 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"leitpult/engine/peer"
 	"leitpult/engine/registry"
+	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 )
 
 // PeerStatus is a peer's state, with what waits for it.
 type PeerStatus struct {
 	peer.Status
-	Entry   ucri.Participant // only its ID is set until the peer has answered once
+	Entry   ucri.Participant // what the settings say of it, until the peer has answered once
 	Waiting int
 	Oldest  time.Time // when the oldest waiting message was accepted
 }
@@ -23,10 +25,14 @@ func (n *Node) Peers() ([]PeerStatus, error) {
 	if err != nil {
 		return nil, fmt.Errorf("count the waiting messages: %w", err)
 	}
+	configured := n.Settings().Peers
 	index := map[ucri.OID]int{}
 	var peers []PeerStatus
 	for i, status := range n.peers.Statuses() {
-		entry, _ := n.registry.Lookup(status.OID)
+		entry, answered := n.registry.Lookup(status.OID)
+		if at := slices.IndexFunc(configured, func(p settings.Peer) bool { return p.OID == status.OID }); !answered && at >= 0 {
+			entry.OperatorName, entry.Support.Phone = configured[at].Name, configured[at].Phone
+		}
 		entry.ID = status.OID
 		peers, index[status.OID] = append(peers, PeerStatus{Status: status, Entry: entry.Participant}), i
 	}

@@ -120,7 +120,7 @@ func (n *Node) lockHome() error {
 	if err := os.MkdirAll(n.opts.Home, 0o700); err != nil {
 		return fmt.Errorf("create the home: %w", err)
 	}
-	n.lock = flock.New(n.path(lockFile))
+	n.lock = flock.New(n.Path(lockFile))
 	locked, err := n.lock.TryLock()
 	if err != nil {
 		return fmt.Errorf("lock the home: %w", err)
@@ -137,7 +137,7 @@ func (n *Node) openParts() (err error) {
 	if err != nil {
 		return err
 	}
-	if n.store, err = store.Open(n.path(store.FileName)); err != nil {
+	if n.store, err = store.Open(n.Path(store.FileName)); err != nil {
 		return err
 	}
 	n.journal = journal.New(n.store, o.Clock, o.Log)
@@ -233,8 +233,8 @@ func (n *Node) Close() error {
 	return errors.Join(errs...)
 }
 
-// path resolves a path of the settings, which starts at the home unless it is absolute.
-func (n *Node) path(name string) string {
+// Path resolves a path of the settings, which starts at the home unless it is absolute.
+func (n *Node) Path(name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
@@ -272,7 +272,7 @@ func (n *Node) Pins() *registry.Pins { return n.pins }
 func (n *Node) Clock() clock.Clock { return n.opts.Clock }
 
 // CAFile is the path of the certificate of the node's own CA.
-func (n *Node) CAFile() string { return filepath.Join(n.path(authorityDir), pki.AuthorityFile) }
+func (n *Node) CAFile() string { return filepath.Join(n.Path(authorityDir), pki.AuthorityFile) }
 
 // Info returns what /info says.
 func (n *Node) Info() ucri.Info {

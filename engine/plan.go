@@ -37,7 +37,7 @@ type plan struct {
 
 func (n *Node) prepare(s settings.Settings) (p *plan, err error) {
 	p = &plan{settings: s, wanted: s, deskKeys: map[ucri.OID]*rsa.PrivateKey{}, forms: map[ucri.OID]signature.Form{}}
-	if p.apps, err = apps.Load(n.path(AppsDir)); err != nil {
+	if p.apps, err = apps.Load(n.Path(AppsDir)); err != nil {
 		return nil, err
 	}
 	if p.nodeKey, err = n.signingKey(NodeKeyName, s.Node.PrivateKeyFile); err != nil {
@@ -79,7 +79,7 @@ func (n *Node) planParticipant(p *plan, s settings.Participant) (err error) {
 		}
 		p.deskKeys[s.OID], entry.Key = key, signature.PublicJWK(&key.PublicKey)
 	case s.PublicKeyFile != "":
-		key, err := readKey(n.path(s.PublicKeyFile), "public_key_file", signature.ParsePublicKey)
+		key, err := readKey(n.Path(s.PublicKeyFile), "public_key_file", signature.ParsePublicKey)
 		if err != nil {
 			return err
 		}

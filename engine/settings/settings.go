@@ -58,6 +58,7 @@ type Listener struct {
 	Listen   string   `toml:"listen"`
 	TLS      TLSMode  `toml:"tls,omitempty"`
 	Hosts    []string `toml:"hosts,omitempty"` // further names for the certificate from the node's own CA
+	URL      string   `toml:"url,omitempty"`   // as others reach it, for the partner card
 	CertFile string   `toml:"cert_file,omitempty"`
 	KeyFile  string   `toml:"key_file,omitempty"`
 	CAFile   string   `toml:"ca_file,omitempty"`
@@ -102,6 +103,9 @@ const AutoForm = "auto"
 // Peer is another UCRM that this one exchanges messages with.
 type Peer struct {
 	OID ucri.OID `toml:"oid"`
+	// Name and Phone are shown until its registry has answered.
+	Name  string `toml:"name,omitempty"`
+	Phone string `toml:"phone,omitempty"`
 	Remote
 }
 
