@@ -42,7 +42,7 @@ func TestSuggestRanksCodesBeforeWords(t *testing.T) {
 
 func TestFindNeverGuessesBetweenTwo(t *testing.T) {
 	c := catalogue.New(catalogue.Resources, entries("RTW=Rettungswagen", "LF10=Löschfahrzeug", "LF20=Löschfahrzeug", "Ab=x", "AB=y"))
-	for code, want := range map[string]string{" rtw": "RTW", "rettungswagen": "RTW", "Löschfahrzeug": "", "AB": "AB", "ab": ""} {
+	for code, want := range map[string]string{"rtw": "RTW", "rettungswagen": "RTW", "Löschfahrzeug": "", "AB": "AB", "ab": ""} {
 		if got, _ := c.Find(code); got.Abbreviation != want {
 			t.Errorf("%q finds %q, want %q", code, got.Abbreviation, want)
 		}

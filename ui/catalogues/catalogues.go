@@ -19,7 +19,7 @@ const sideWidth = 270
 
 // Page is the catalogues.
 func Page() kit.Page {
-	return kit.Page{ID: route.Catalogues, Group: kit.Tools, Title: "catalogues.title", Icon: theme.ListIcon(), Key: fyne.Key7, New: newScreen}
+	return kit.Page{ID: route.Catalogues, Group: kit.Tools, Title: "catalogues.title", Icon: theme.GridIcon(), Key: fyne.Key7, New: newScreen}
 }
 
 // place is one catalogue. This centre's has no partner.

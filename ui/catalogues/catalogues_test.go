@@ -7,6 +7,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
@@ -34,6 +35,12 @@ func choose(w *uitest.Window, name string) {
 	w.Tap("Open")
 }
 
+// toSouth selects the only partner that keeps catalogues. A tap on its name would switch to its desk.
+func toSouth(w *uitest.Window) {
+	w.Tap("This centre")
+	w.Press(fyne.KeyDown)
+}
+
 func typeText(w *uitest.Window, text string) {
 	for _, r := range text { // the first letter may move the focus
 		w.Frame.Canvas().Focused().TypedRune(r)
@@ -59,7 +66,7 @@ func TestKeywordsAreImportedFetchedAndMapped(t *testing.T) {
 	w.See("first.csv has been imported", "3 entries")
 
 	// Both desks share the node's catalogue, so South answers with the first file.
-	w.Tap(uitest.South)
+	toSouth(w)
 	w.See("No catalogue from this partner yet")
 	w.Tap("Fetch catalogue")
 	w.See("Kleinfeuer", "Not mapped", "3 to map")
@@ -68,7 +75,7 @@ func TestKeywordsAreImportedFetchedAndMapped(t *testing.T) {
 	w.Menu("Import, apply or fetch")
 	w.See("second.csv has been imported")
 
-	w.Tap(uitest.South)
+	toSouth(w)
 	w.Tap("Kleinfeuer")
 	typeText(w, "klein")
 	w.Press(fyne.KeyReturn)
@@ -83,14 +90,14 @@ func TestKeywordsAreImportedFetchedAndMapped(t *testing.T) {
 	w.See("007: “Tür” there, “Türöffnung” here")
 	w.Tap("Map")
 	awaitMapping(w, catalogue.Keywords, "007", "007")
-	w.Tap("Only unmapped")
+	test.Tap(uitest.Find(w, func(c *widget.Check) bool { return c.Text == "Only unmapped" }))
 	w.See("Everything is mapped")
 
 	choose(w, "third")
 	w.See("2 mappings of partners' codes lose their target")
 	w.Tap("Apply")
 	w.See("third.csv has been imported")
-	w.Tap(uitest.South)
+	toSouth(w)
 	w.See("Target gone", "B2 · Gebäudebrand", "2 to map")
 }
 
@@ -98,7 +105,7 @@ func TestVehicleTypesWaitForTheCatalogueAndUnlistedOnesCanBeMapped(t *testing.T)
 	w, _ := open(t, nil)
 	w.Menu("Switch between keywords and vehicle types")
 	w.See("No vehicle types yet")
-	w.Tap(uitest.South)
+	toSouth(w)
 	w.Tap("Fetch catalogue")
 	w.See("no answer yet")
 	enginetest.Must(t, w.Node.Catalogues().Import(t.Context(), catalogue.Resources, []catalogue.Entry{{Abbreviation: "RTW", Description: "Rettungswagen"}}))

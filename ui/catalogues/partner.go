@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -35,14 +36,14 @@ type partnerPane struct {
 	wanted   string  // a code to select once the view is there
 	extra    string  // one that is shown although neither listed nor mapped
 	emptyFor vacancy // what empty shows
-	asking   bool
+	askedAt  time.Time
 }
 
 // vacancy is why a table has no rows.
 type vacancy struct{ title, hint, code string }
 
 func newPartnerPane(s *screen) *partnerPane {
-	widths := shares{14, 34, 32, 20}
+	widths := shares{12, 37, 34, 17}
 	p := &partnerPane{
 		screen: s, title: kit.Heading(""), about: kit.Line("").Muted(), state: kit.NewBadge(kit.Status{}), grid: newGrid(widths), empty: kit.NewSlot(),
 	}
@@ -50,8 +51,8 @@ func newPartnerPane(s *screen) *partnerPane {
 	p.grid.picked, p.grid.otherKey, p.grid.typedRune = p.picker.start, p.picker.keyInTable, p.picker.runeInTable
 	p.fetchButton = kit.Primary(s.T("catalogues.fetch"), theme.DownloadIcon(), p.fetch)
 	p.same = widget.NewButton(s.T("catalogues.map_identical"), p.mapIdentical)
-	p.finder = s.NewFinder(s.T("catalogues.search_hint"), p.grid, func(string) { p.filter() })
-	p.onlyOpen = widget.NewCheck(s.T("catalogues.only_open"), func(bool) { p.filter() })
+	p.finder = s.NewFinder(s.T("catalogues.search_hint"), p.grid, func(string) { p.filter(); p.pickFirst() })
+	p.onlyOpen = widget.NewCheck(s.T("catalogues.only_open"), func(bool) { p.filter(); p.pickFirst() })
 	table := headed(container.NewStack(p.grid, p.empty), widths,
 		kit.Line(s.T("catalogues.their_code")), kit.Line(s.T("catalogues.meaning")), kit.Line(s.T("catalogues.with_us")))
 	p.content = kit.Under(
@@ -61,7 +62,7 @@ func newPartnerPane(s *screen) *partnerPane {
 }
 
 func (p *partnerPane) reset() {
-	p.view, p.wanted, p.extra, p.grid.current = view{}, "", "", ""
+	p.view, p.wanted, p.extra, p.grid.current, p.askedAt = view{}, "", "", "", time.Time{}
 	p.clearFilters()
 	p.filter()
 }
@@ -73,6 +74,7 @@ func (p *partnerPane) clearFilters() {
 
 func (p *partnerPane) set(v view) {
 	ownChanged := v.mapping.Ours.Version != p.view.mapping.Ours.Version
+	first := len(p.view.rows) == 0
 	p.view = v
 	p.title.Set(v.partner.Name())
 	p.state.Set(p.stateOf(v))
@@ -88,8 +90,17 @@ func (p *partnerPane) set(v view) {
 	}
 	if p.wanted != "" {
 		p.mapCode(p.wanted)
+	} else if first {
+		p.pickFirst()
 	}
 	p.content.Refresh()
+}
+
+// pickFirst selects the first row if none is selected. An arrival never calls for it while there are rows.
+func (p *partnerPane) pickFirst() {
+	if len(p.grid.rows) > 0 && p.grid.position() < 0 {
+		p.grid.pick(p.grid.rows[0].code)
+	}
 }
 
 func enableIf(enabled bool, button *widget.Button) {
@@ -159,13 +170,13 @@ func (p *partnerPane) vacancy(rows int) vacancy {
 }
 
 func (p *partnerPane) fetch() {
-	if p.asking || !p.canAsk() {
+	const doubleClick = time.Second
+	if time.Since(p.askedAt) < doubleClick || !p.canAsk() {
 		return
 	}
 	at := p.at
-	p.asking = true
+	p.askedAt = time.Now()
 	p.Work.Do(func(ctx context.Context) error { return p.Node.Catalogues().Fetch(ctx, p.Desk, at.partner, at.kind) }, func(err error) {
-		p.asking = false
 		if refusal, refused := errors.AsType[*ucri.Error](err); refused {
 			err = errors.New(p.Refusal(refusal))
 		}

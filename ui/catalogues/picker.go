@@ -2,6 +2,7 @@ package catalogues
 
 import (
 	"slices"
+	"strings"
 	"unicode"
 
 	"fyne.io/fyne/v2"
@@ -31,7 +32,7 @@ type picker struct {
 }
 
 func newPicker(pane *partnerPane) *picker {
-	p := &picker{pane: pane, question: kit.Line("").Bold(), choices: newGrid(shares{14, 58, 28})}
+	p := &picker{pane: pane, question: kit.Line("").Bold(), choices: newGrid(shares{12, 60, 28})}
 	p.entry = &pickerEntry{picker: p}
 	p.entry.PlaceHolder, p.entry.OnChanged = pane.T("catalogues.pick_hint"), func(string) { p.suggest() }
 	p.entry.ExtendBaseWidget(p.entry)
@@ -85,7 +86,8 @@ func (p *picker) begin() {
 // suggest lists what answers the typed text or, before any, what looks like the selected code.
 func (p *picker) suggest() {
 	var likely []catalogue.Entry
-	if r, _ := p.selected(); p.entry.Text == "" {
+	r, _ := p.selected()
+	if p.entry.Text == "" {
 		if r.Mapped {
 			likely = append(likely, r.Ours)
 		}
@@ -97,12 +99,13 @@ func (p *picker) suggest() {
 	}
 	var rows []row
 	for _, e := range append(likely, p.ours().Suggest(p.entry.Text, maxChoices)...) {
-		if !slices.ContainsFunc(rows, func(r row) bool { return r.code == e.Abbreviation }) {
+		if !slices.ContainsFunc(rows, func(listed row) bool { return listed.code == e.Abbreviation }) {
 			rows = append(rows, entryRow(e, kit.Status{}))
 		}
 	}
 	p.choices.set(rows)
-	if len(rows) > 0 && (len(likely) > 0 || p.entry.Text != "") {
+	// A mere likeness is listed but not marked, so that Return alone never maps to it.
+	if len(rows) > 0 && (p.entry.Text != "" || r.Mapped || strings.EqualFold(rows[0].meaning, r.Theirs.Description)) {
 		p.choices.pick(rows[0].code)
 	} else {
 		p.choices.pick("")

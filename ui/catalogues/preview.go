@@ -170,6 +170,7 @@ func (s *screen) showRefusal(file kit.File, err error) {
 	}
 	buttons := kit.Row(widget.NewButton(s.T("shell.cancel"), s.closePreview), kit.Primary(s.T("catalogues.another_file"), theme.FolderOpenIcon(), s.chooseFile))
 	s.openPreview(s.chooseFile, kit.Under(head(kit.Heading(file.Name), buttons), kit.Scroll(body)))
+	s.focus(s.centres)
 }
 
 const maxQuoted = 60
