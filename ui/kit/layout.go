@@ -1,6 +1,8 @@
 package kit
 
 import (
+	"image/color"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/container"
@@ -183,7 +185,7 @@ type fillRenderer struct {
 }
 
 func (r fillRenderer) Refresh() {
-	r.fill.shape.FillColor = nil
+	r.fill.shape.FillColor = color.Transparent // the software painter panics on nil
 	if r.fill.colour != "" {
 		r.fill.shape.FillColor = theme.Color(r.fill.colour)
 	}
