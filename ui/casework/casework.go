@@ -20,7 +20,7 @@ import (
 // Page is the page of cases.
 func Page() kit.Page {
 	return kit.Page{
-		ID: route.Cases, Group: kit.Messages, Title: "case.title", Icon: theme.ListIcon(), Key: fyne.Key1,
+		ID: route.Cases, Group: kit.Messages, Title: "case.title", Icon: theme.FolderOpenIcon(), Key: fyne.Key1,
 		Count: func(ctx context.Context, env *kit.Env) (int, error) { return env.Desk.CasesToSeeTo(ctx) },
 		New:   newScreen,
 	}

@@ -107,10 +107,10 @@ func (p *pane) commands() []kit.Command {
 // invite fills the pane while nothing is selected.
 func (p *pane) invite(anyCases bool) {
 	if anyCases {
-		p.replace(kit.Empty(theme.ListIcon(), p.T("case.none_selected"), p.T("case.none_selected_hint")))
+		p.replace(kit.Empty(theme.FolderOpenIcon(), p.T("case.none_selected"), p.T("case.none_selected_hint")))
 		return
 	}
-	p.replace(kit.Empty(theme.ListIcon(), p.T("case.empty"), p.T("case.empty_hint")))
+	p.replace(kit.Empty(theme.FolderOpenIcon(), p.T("case.empty"), p.T("case.empty_hint")))
 }
 
 func (p *pane) replace(object fyne.CanvasObject) {

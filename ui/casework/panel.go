@@ -3,7 +3,7 @@ package casework
 import (
 	"cmp"
 	"slices"
-	"strings"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -12,7 +12,6 @@ import (
 
 	"leitpult/engine/cases"
 	"leitpult/engine/desk"
-	"leitpult/engine/ucri"
 	"leitpult/ui/form"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
@@ -132,23 +131,30 @@ func (p *pane) askText(pl *panel, label string, action func(text string) cases.A
 	}
 }
 
+// askPickup asks back once about another day than the one asked for, since a time that is typed alone means today.
 func (p *pane) askPickup(pl *panel) {
 	var field *kit.Field
-	input := form.NewTimeInput(p.Env, func() { field.SetFault("") })
 	var hint string
-	if asked, ok := moment(p.shown.Standing.Pickup); ok {
+	var queried time.Time
+	input := form.NewTimeInput(p.Env, func() { field.SetFault("") })
+	asked, wasAsked := moment(p.shown.Standing.Pickup)
+	if wasAsked {
 		input.Set(asked)
 		hint = p.T("case.pickup_asked", words.With{"Time": p.Time(asked)})
 	}
 	field = kit.NewField(p.T("case.pickup"), hint, input)
 	pl.focusable = append(pl.focusable, input.Entry())
 	pl.inputs, pl.action = field, func() cases.Action {
-		at, ok := input.Value()
-		if !ok {
+		switch at, ok := input.Value(); {
+		case !ok:
 			field.SetFault(p.T("case.pickup_needed"))
-			return nil
+		case wasAsked && p.Date(at) != p.Date(asked.Local()) && !at.Equal(queried):
+			queried = at
+			field.SetFault(p.T("case.pickup_other_day", words.With{"Time": p.Time(at), "Day": p.Date(asked.Local())}))
+		default:
+			return cases.Accept{Pickup: at}
 		}
-		return cases.Accept{Pickup: at}
+		return nil
 	}
 }
 
@@ -181,51 +187,4 @@ func (p *pane) filled(e *entry) bool {
 		p.Window.Canvas().Focus(e)
 	}
 	return e.value() != ""
-}
-
-// maxPaste is the most characters that an entry takes at once. Past it, every key would take a noticeable time.
-const maxPaste = 4000
-
-// entry is a panel's text field.
-type entry struct {
-	widget.Entry
-	field    *kit.Field
-	preset   string
-	escape   func()
-	tooLarge string
-}
-
-func (p *pane) newEntry(pl *panel, label, preset string) *entry {
-	e := &entry{preset: preset, escape: p.escape, tooLarge: p.T("case.paste_too_large")}
-	e.Text, e.Wrapping = preset, fyne.TextWrap(fyne.TextTruncateClip)
-	e.ExtendBaseWidget(e)
-	e.field = kit.NewField(label, "", e)
-	e.OnChanged = func(string) { e.field.SetFault("") }
-	pl.entries, pl.focusable = append(pl.entries, e), append(pl.focusable, e)
-	return e
-}
-
-func (e *entry) value() string { return strings.TrimSpace(e.Text) }
-
-// AcceptsTab lets Tab move the focus on.
-func (e *entry) AcceptsTab() bool { return false }
-
-// TypedKey implements fyne.Focusable.
-func (e *entry) TypedKey(event *fyne.KeyEvent) {
-	if event.Name == fyne.KeyEscape {
-		e.escape()
-		return
-	}
-	e.Entry.TypedKey(event)
-}
-
-// TypedShortcut keeps a huge paste from freezing the window.
-func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
-	if paste, ok := shortcut.(*fyne.ShortcutPaste); ok {
-		if text := paste.Clipboard.Content(); ucri.Shorten(text, maxPaste) != text {
-			e.field.SetFault(e.tooLarge)
-			return
-		}
-	}
-	e.Entry.TypedShortcut(shortcut)
 }

@@ -129,6 +129,7 @@ func (p *pane) save() {
 		}
 	}, p.Window)
 	picker.SetFileName(fmt.Sprintf("%s-%s-%d.pdf", p.T("case.file_name"), d.Timeline[0].At.Local().Format("2006-01-02-1504"), d.ID))
+	picker.SetTitleText(p.T("case.save_title"))
 	picker.SetView(dialog.ListView)
 	picker.Show()
 	picker.Resize(fyne.NewSize(820, 540))

@@ -114,13 +114,13 @@ func (p *pane) eventView(e event) fyne.CanvasObject {
 	if e.fresh {
 		what = kit.Line(words.Join(e.what, p.T("case.new"))).Bold().Coloured(look.Info.Ink())
 	}
-	side := kit.Row(kit.NewBadge(e.status), kit.Middle(quiet(p.T("case.open"), func() { p.Open(e.message) })))
+	side := kit.Row(kit.NewBadge(e.status), kit.Middle(link(p.T("case.open"), func() { p.Open(e.message) })))
 	view := kit.Column(2, container.NewBorder(nil, nil, nil, side, kit.Column(0, what, kit.Line(words.Join(e.time, e.who)).Muted().Small())))
 	if e.text != "" {
-		view.Add(kit.Copyable(ucri.Shorten(e.text, maxEventText), fyne.TextStyle{}))
+		view.Objects = append(view.Objects, kit.Copyable(ucri.Shorten(e.text, maxEventText), fyne.TextStyle{}))
 	}
 	if e.ignored {
-		view.Add(kit.Paragraph(p.T("case.ignored")).Coloured(look.Warning.Ink()))
+		view.Objects = append(view.Objects, kit.Paragraph(p.T("case.ignored")).Coloured(look.Warning.Ink()))
 	}
 	return view
 }
@@ -141,15 +141,15 @@ func (p *pane) drawRelated(d *dossier) {
 		}
 		section := kit.Section(p.T("case.related"))
 		for _, r := range rows {
-			side := kit.Row(kit.NewBadge(r.status), quiet(p.T("case.open_case"), func() { p.Open(route.Case{ID: r.id}) }))
+			side := kit.Row(kit.NewBadge(r.status), link(p.T("case.open_case"), func() { p.Open(route.Case{ID: r.id}) }))
 			section.Add(container.NewBorder(nil, nil, nil, side, kit.Middle(kit.Line(r.text))))
 		}
 		return section
 	})
 }
 
-func quiet(label string, tapped func()) *widget.Button {
-	return &widget.Button{Text: label, Importance: widget.LowImportance, OnTapped: tapped}
+func link(label string, tapped func()) fyne.CanvasObject {
+	return &widget.Hyperlink{Text: label, OnTapped: tapped}
 }
 
 func pageOf[T any](all []T, page, size int) []T {

@@ -73,8 +73,12 @@ func (p *pane) drawUnits(d *dossier) {
 }
 
 func (p *pane) unitView(d *dossier, u unitRow) fyne.CanvasObject {
-	view := kit.Column(kit.Tight, container.NewBorder(nil, nil, nil, kit.NewBadge(unitStatus(p.Env, u.State)),
-		kit.Middle(kit.Line(words.Join(u.Name, u.Type)).Bold())))
+	side := kit.Row(kit.NewBadge(unitStatus(p.Env, u.State)))
+	if u.unmapped {
+		request := route.MapCode{Partner: d.Partner, Kind: catalogue.Resources, Code: u.Type}
+		side.Objects = slices.Insert(side.Objects, 0, link(p.T("case.map_type"), func() { p.Open(request) }))
+	}
+	view := kit.Column(kit.Tight, container.NewBorder(nil, nil, nil, side, kit.Middle(kit.Line(words.Join(u.Name, u.Type)).Bold())))
 	if u.ours != "" {
 		view.Add(kit.Line(p.T("sheet.ours", words.With{"Keyword": u.ours})).Coloured(look.Info.Ink()))
 	}
@@ -91,10 +95,6 @@ func (p *pane) unitView(d *dossier, u unitRow) fyne.CanvasObject {
 			button.Text = p.T("case.unit_step", words.With{"Unit": shortName(s), "Step": button.Text})
 		}
 		buttons.Add(button)
-	}
-	if u.unmapped {
-		request := route.MapCode{Partner: d.Partner, Kind: catalogue.Resources, Code: u.Type}
-		buttons.Add(quiet(p.T("case.map_type"), func() { p.Open(request) }))
 	}
 	if len(buttons.Objects) > 0 {
 		view.Add(buttons)

@@ -22,13 +22,14 @@ func named(env *kit.Env, c desk.CaseSummary) words.With {
 }
 
 func direction(env *kit.Env, c desk.CaseSummary) string {
-	if c.Role == cases.Asking && c.State != cases.Stray {
-		return env.T("mail.to", named(env, c))
-	}
-	if c.State == cases.Stray {
+	switch {
+	case c.State == cases.Stray:
 		return partnerName(env, c)
+	case c.Role == cases.Asking:
+		return env.T("mail.to", named(env, c))
+	default:
+		return env.T("mail.from", named(env, c))
 	}
-	return env.T("mail.from", named(env, c))
 }
 
 func appName(env *kit.Env, c desk.CaseSummary) string {
@@ -51,6 +52,9 @@ func stateTone(c desk.CaseSummary) look.Tone {
 	case cases.Sent, cases.Delivered, cases.Received, cases.Stray:
 		return look.Warning
 	case cases.Accepted:
+		if c.App.ID == cases.ResourceApp { // promised units have yet to set off
+			return look.Info
+		}
 		return look.Good
 	case cases.Failed:
 		return look.Bad

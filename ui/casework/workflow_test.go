@@ -100,7 +100,7 @@ func TestRejectedIncidentIsPassedOn(t *testing.T) {
 	r.Send(r.north, o)
 	r.Menu("Cases")
 	r.See("It has also been offered to "+outsiderName, "Other cases of this incident")
-	r.Tap("Open the case")
+	uitest.Find(r.Window, func(link *widget.Hyperlink) bool { return link.Text == "Open the case" }).OnTapped()
 	r.See("Sent, not yet delivered: still yours")
 }
 
@@ -108,6 +108,9 @@ func TestTransportIsConfirmedForATime(t *testing.T) {
 	r := newRoom(t)
 	r.Send(r.south, r.Example(r.north.OID(), opening(cases.TransportApp)))
 	r.pick("")
+	r.next()
+	r.Press(fyne.KeyEscape)
+	r.Gone("Asked for: ")
 	r.next()
 	r.See("Asked for: ")
 	retype := func(text string) {
@@ -118,6 +121,9 @@ func TestTransportIsConfirmedForATime(t *testing.T) {
 	retype("soon")
 	r.See("Enter a time")
 	retype("14.03.2031 9:26")
+	r.See("is not on the day that was asked for")
+	r.wantSent(0)
+	r.next()
 	r.See("You have accepted", "Pick-up: 14 Mar 2031, 09:26")
 	want(t, "the pick-up", r.theirs(2).Standing.Pickup, time.Date(2031, 3, 14, 9, 26, 0, 0, time.Local).Format(time.RFC3339))
 	want(t, "a completion on offer", r.Shows("Complete …"), false)

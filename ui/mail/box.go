@@ -97,6 +97,10 @@ func (b *box) receive(request kit.Request) {
 	case route.Raw:
 		b.list.Pick(r.ID)
 		b.pane.openRaw()
+	default:
+		if id, selected := b.list.Current(); selected {
+			b.pane.load(id) // its keyword may have been mapped meanwhile
+		}
 	}
 }
 

@@ -2,6 +2,7 @@ package mail
 
 import (
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
@@ -36,18 +37,17 @@ func standing(env *kit.Env, l *letter) fyne.CanvasObject {
 
 // details is the message's content, and below it how it travelled.
 func details(env *kit.Env, l *letter) fyne.CanvasObject {
-	view := kit.Column(kit.Margin)
+	var parts []fyne.CanvasObject
 	if l.invalid != nil {
-		view.Add(kit.Notice(kit.Status{Tone: look.Warning, Word: env.T("mail.invalid")}, env.T("mail.invalid_hint")))
+		parts = append(parts, kit.Notice(kit.Status{Tone: look.Warning, Word: env.T("mail.invalid")}, env.T("mail.invalid_hint")))
 	}
-	view.Add(l.sheet.ViewMapping(env.Words, func(code string) {
+	parts = append(parts, l.sheet.ViewMapping(env.Words, func(code string) {
 		env.Open(route.MapCode{Partner: l.Partner, Kind: catalogue.Keywords, Code: code})
 	}))
 	if l.invalid != nil {
-		view.Add(kit.Section(env.T("mail.faults"), sheet.Faults(env.Words, l.schema, l.invalid)))
+		parts = append(parts, kit.Section(env.T("mail.faults"), sheet.Faults(env.Words, l.schema, l.invalid)))
 	}
-	view.Add(kit.Section(env.T("mail.transport"), transport(env, l)...))
-	return view
+	return kit.Column(kit.Margin, append(parts, kit.Section(env.T("mail.transport"), transport(env, l)...))...)
 }
 
 func transport(env *kit.Env, l *letter) []fyne.CanvasObject {
@@ -61,9 +61,6 @@ func transport(env *kit.Env, l *letter) []fyne.CanvasObject {
 		add("mail.settled_at", env.Time(l.SettledAt))
 		add("mail.status_text", l.StatusText)
 	}
-	if l.Cause != nil {
-		add("mail.cause", l.Cause.Error())
-	}
 	if e := l.Envelope; e != nil {
 		add("mail.description", e.Description)
 		add("mail.ack", env.Ack(e.Ack))
@@ -71,9 +68,21 @@ func transport(env *kit.Env, l *letter) []fyne.CanvasObject {
 			add("mail.timeout", env.Duration(e.Timeout))
 		}
 	}
-	add("mail.partner_oid", string(l.Partner))
 	add("mail.message_id", string(l.MessageID))
-	add("mail.form", string(l.Form))
-	add("mail.fingerprint", l.KeyFingerprint)
-	return rows
+	more := kit.NewSlot()
+	more.Set(kit.Row(widget.NewButton(env.T("mail.technical"), func() { more.Set(technical(env, l)) })))
+	return append(rows, more)
+}
+
+// technical is what a dispatcher sees only on request.
+func technical(env *kit.Env, l *letter) fyne.CanvasObject {
+	var cause string
+	if l.Cause != nil {
+		cause = l.Cause.Error()
+	}
+	return kit.Column(kit.RowGap,
+		kit.Fact(env.T("mail.cause"), cause),
+		kit.Fact(env.T("mail.partner_oid"), string(l.Partner)),
+		kit.Fact(env.T("mail.form"), string(l.Form)),
+		kit.Fact(env.T("mail.fingerprint"), l.KeyFingerprint))
 }

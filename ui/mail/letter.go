@@ -19,8 +19,6 @@ type letter struct {
 	schema  *apps.Message // nil if the type is unknown here
 	invalid error
 	sheet   sheet.Sheet
-	json    string   // the envelope, indented
-	lines   []string // the data and the envelope, for the raw view
 }
 
 // readLetter runs in the background.
@@ -29,7 +27,7 @@ func readLetter(ctx context.Context, env *kit.Env, id desk.ID) (*letter, error) 
 	if err != nil {
 		return nil, err
 	}
-	l := &letter{Message: message, json: kit.Indent(message.Raw)}
+	l := &letter{Message: message}
 	data := []byte(message.Data)
 	var fields *apps.Field
 	if schema, err := env.Node.Apps().Lookup(message.Type); err == nil {
@@ -37,12 +35,16 @@ func readLetter(ctx context.Context, env *kit.Env, id desk.ID) (*letter, error) 
 	}
 	// Without the catalogues, keywords show as unmapped; the case says why.
 	l.sheet, _ = sheet.Read(env.Words, fields, data).Explained(env.Node.Catalogues(), message.Summary)
-	raw := env.T("mail.raw_envelope") + "\n" + l.json
-	if len(data) > 0 {
-		raw += "\n\n" + env.T("mail.raw_data") + "\n" + kit.Indent(data)
-	}
-	l.lines = kit.BreakLines(raw, rawWidth)
 	return l, nil
+}
+
+// rawLines returns the envelope and the data, indented.
+func (l *letter) rawLines(env *kit.Env) []string {
+	raw := env.T("mail.raw_envelope") + "\n" + kit.Indent(l.Raw)
+	if l.Data != "" {
+		raw += "\n\n" + env.T("mail.raw_data") + "\n" + kit.Indent([]byte(l.Data))
+	}
+	return kit.BreakLines(raw, rawWidth)
 }
 
 func partner(env *kit.Env, m desk.Summary) string {

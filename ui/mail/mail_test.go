@@ -55,6 +55,12 @@ func TestAnswerSaysItsOutcomeAndLeadsToItsCase(t *testing.T) {
 	}
 	w.Menu("Inbox")
 	w.Tap("Rejection · no engine free")
+	w.See("Transmission")
+	if w.Shows(string(south.OID())) {
+		t.Error("an OID is shown unasked")
+	}
+	w.Tap("Technical details")
+	w.See(string(south.OID()))
 	w.Tap("Go to the case")
 	w.See("Rejected by " + uitest.South + ": still yours")
 }
@@ -92,5 +98,25 @@ func TestTimedOutMessageIsSentAgain(t *testing.T) {
 	w.See("has not fetched the message yet", string(sent.MessageID))
 	if stored := w.Stored(w.Node.Desks()[0], desk.Outbound); len(stored) != 1 {
 		t.Errorf("the outbox has %d messages, want 1", len(stored))
+	}
+}
+
+// BenchmarkOpenHugeMessage measures from the key that selects a message of 1 MiB until it is laid out in the pane.
+func BenchmarkOpenHugeMessage(b *testing.B) {
+	w := uitest.Console(b, uitest.Network())
+	w.Menu("Inbox")
+	huge := w.Incident(w.Node.Desks()[0].OID())
+	remark := `{"timestamp":"2026-03-14T09:26:00Z","message":"` + strings.Repeat("Smoke seen. ", 88) + `"},`
+	huge.Data = strings.Replace(huge.Data, `"protocolRemarks": [`, `"protocolRemarks": [`+strings.Repeat(remark, 900), 1)
+	w.Send(w.Node.Desks()[1], huge)
+	arrive(w, "SMALL")
+	w.See("Incident · SMALL")
+	for b.Loop() {
+		w.Press(fyne.KeyEnd)
+		w.See("too long to show in full")
+		b.StopTimer()
+		w.Press(fyne.KeyHome)
+		w.Gone("too long to show in full")
+		b.StartTimer()
 	}
 }

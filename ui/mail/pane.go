@@ -68,7 +68,7 @@ func (p *pane) show(id desk.ID, l *letter, err error) {
 	if id != p.wanted {
 		return
 	}
-	if err == nil && p.shown != nil && p.shown.State == l.State {
+	if err == nil && p.shown != nil && p.shown.State == l.State && slices.Equal(p.shown.sheet.Keywords, l.sheet.Keywords) {
 		return // drawing it again would lose the scroll position
 	}
 	if p.shown = l; err != nil {
@@ -104,7 +104,7 @@ func (p *pane) draw() {
 		p.actions(l))
 	var body fyne.CanvasObject
 	if p.raw {
-		body = kit.Lines(l.lines)
+		body = kit.Lines(l.rawLines(p.Env))
 	} else {
 		body = kit.Scroll(details(p.Env, l))
 	}
@@ -117,7 +117,7 @@ func (p *pane) actions(l *letter) fyne.CanvasObject {
 		next.Add(kit.Primary(p.T("mail.send_again"), theme.ViewRefreshIcon(), p.sendAgain))
 	}
 	if l.Case != 0 {
-		toCase := widget.NewButtonWithIcon(p.T("mail.open_case"), theme.ListIcon(), p.openCase)
+		toCase := widget.NewButtonWithIcon(p.T("mail.open_case"), theme.FolderOpenIcon(), p.openCase)
 		if !l.State.Failed() {
 			toCase.Importance = widget.HighImportance
 		}
@@ -163,6 +163,6 @@ func (p *pane) toggleRaw() {
 
 func (p *pane) inspect() {
 	if p.shown != nil {
-		p.Open(route.Inspect{Envelope: p.shown.json})
+		p.Open(route.Inspect{Envelope: kit.Indent(p.shown.Raw)})
 	}
 }

@@ -27,7 +27,6 @@ const (
 	shortValue      = 80  // once maxText is used up
 	maxText         = 2000
 
-	labelWidth = 150
 	lineWidth  = 86 // characters of the unfolded text
 	foldHeight = 320
 )
@@ -113,14 +112,14 @@ func (v *viewer) head(s Sheet, mapCode func(string)) *fyne.Container {
 
 func (v *viewer) fact(f Fact) fyne.CanvasObject {
 	v.facts++
-	value := kit.Column(2)
+	var value []fyne.CanvasObject // not by Add, which would wrap the text to no width at all
 	if f.Lead != "" {
-		value.Add(kit.Copyable(v.shorten(f.Lead, shortValue*2), fyne.TextStyle{Bold: true}))
+		value = append(value, kit.Copyable(v.shorten(f.Lead, shortValue*2), fyne.TextStyle{Bold: true}))
 	}
 	if f.Value != "" {
-		value.Add(kit.Copyable(v.shorten(f.Value, longValue), fyne.TextStyle{}))
+		value = append(value, kit.Copyable(v.shorten(f.Value, longValue), fyne.TextStyle{}))
 	}
-	return container.NewBorder(nil, nil, kit.Wide(labelWidth, kit.Paragraph(v.shorten(f.Label, shortValue)).Muted()), nil, value)
+	return kit.Labelled(v.shorten(f.Label, shortValue), kit.Column(2, value...))
 }
 
 // fold says that there is more, and unfolds into all of the sheet as a list of lines.

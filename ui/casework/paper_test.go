@@ -1,0 +1,64 @@
+package casework_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"fyne.io/fyne/v2/widget"
+
+	"leitpult/engine/cases"
+	. "leitpult/engine/enginetest"
+	"leitpult/ui/uitest"
+	"leitpult/ui/words"
+)
+
+func wantOnPaper(t *testing.T, file string, texts ...string) {
+	t.Helper()
+	out, err := exec.Command("pdftotext", "-enc", "UTF-8", file, "-").Output()
+	Must(t, err)
+	for _, text := range texts {
+		if !strings.Contains(string(out), text) {
+			t.Errorf("%q is not in the PDF:\n%s", text, out)
+		}
+	}
+}
+
+func TestPracticeCaseIsPrintedAndSaved(t *testing.T) {
+	if _, err := exec.LookPath("pdftotext"); err != nil {
+		t.Skip("pdftotext, from poppler-utils, is not installed")
+	}
+	node := Start(t, uitest.Network())
+	w := uitest.Open(t, &uitest.Host{Practice: node}, words.English)
+	w.Node = node
+	w.Tap("Start practice")
+	w.See("No cases yet")
+	r := &room{Window: w, t: t, north: node.Desks()[0], south: node.Desks()[1]}
+	r.Send(r.south, with(t, r.Incident(r.north.OID()), "informers", []map[string]string{{"name": "Łęcka-Şahin", "surname": "Işıl"}}))
+	r.southDoes(1, cases.Note{Text: "Schlüssel beim Nachbarn"})
+	r.pick("B2")
+	r.See("Latest note")
+	texts := []string{"PRACTICE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Signature valid", "Your answer is awaited"}
+
+	// The stand-in for the printer keeps what it is given, and where from.
+	folder := t.TempDir()
+	Must(t, os.WriteFile(filepath.Join(folder, "lp"), []byte("#!/bin/sh\ncp \"$1\" \"$0.pdf\" && printf %s \"$1\" >\"$0.from\"\n"), 0o700))
+	t.Setenv("PATH", folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+	r.Menu("Print")
+	r.See("Sent to the default printer")
+	wantOnPaper(t, filepath.Join(folder, "lp.pdf"), texts...)
+	temporary, err := os.ReadFile(filepath.Join(folder, "lp.from"))
+	Must(t, err)
+	if _, err := os.Stat(string(temporary)); !os.IsNotExist(err) {
+		t.Errorf("%s is still there: %v", temporary, err)
+	}
+
+	t.Setenv("HOME", folder)
+	r.Menu("Save as PDF …")
+	uitest.Find(r.Window, func(e *widget.Entry) bool { return strings.HasSuffix(e.Text, ".pdf") }).SetText("saved.pdf")
+	r.Tap("Save")
+	r.See("Saved as " + folder)
+	wantOnPaper(t, filepath.Join(folder, "saved.pdf"), texts...)
+}
