@@ -201,7 +201,8 @@ func TestOnlyThoseThatTakeTheMessageAreOfferedAndOfflineOnesAskFirst(t *testing.
 	w.Tap("Cancel")
 	nothingSent(t, w)
 	w.Menu("Send")
-	w.Tap("Send anyway")
+	w.See("Send anyway")
+	w.Keys("\n")
 	w.Until("the note", func() bool { return len(w.Stored(w.Node.Desks()[0], desk.Outbound)) == 1 })
 }
 

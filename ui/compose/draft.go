@@ -115,7 +115,7 @@ func (c *composer) discard() {
 
 func (c *composer) askTemplate() {
 	c.settle()
-	name := widget.NewEntry()
+	name := form.NewEntry(c.Window.Canvas(), func(string) {})
 	field := kit.NewField(c.T("compose.template_name"), c.T("compose.template_hint"), name)
 	question := dialog.NewCustomWithoutButtons(c.T("compose.template_title"), kit.Wide(420, kit.Column(0, field, kit.Space(kit.Margin))), c.Window)
 	save := func() {
@@ -127,7 +127,9 @@ func (c *composer) askTemplate() {
 		c.saveTemplate(strings.Join(strings.Fields(name.Text), " "))
 	}
 	name.OnSubmitted = func(string) { save() }
-	question.SetButtons([]fyne.CanvasObject{widget.NewButton(c.T("shell.cancel"), question.Hide), kit.Primary(c.T("compose.template_save"), nil, save)})
+	agree := kit.NewDialogButton(c.T("compose.template_save"), nil, save)
+	agree.Importance = widget.HighImportance
+	question.SetButtons([]fyne.CanvasObject{kit.NewDialogButton(c.T("shell.cancel"), nil, question.Hide), agree})
 	question.Show()
 	c.Window.Canvas().Focus(name)
 }

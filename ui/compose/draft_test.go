@@ -8,6 +8,7 @@ import (
 	"leitpult/engine/enginetest"
 	"leitpult/engine/ucri"
 	"leitpult/ui"
+	"leitpult/ui/form"
 	"leitpult/ui/uitest"
 	"leitpult/ui/words"
 )
@@ -67,7 +68,7 @@ func TestEachUseOfATemplateIsANewIncident(t *testing.T) {
 		w.Menu("Drafts")
 		w.Tap("Care home")
 		w.Tap("Use template")
-		w.See("Message type", "Am Anger")
+		uitest.Find(w, func(e *form.Entry) bool { return e.Text == "Am Anger" })
 		_, id, _ := strings.Cut(sendAndReceive(t, w, incident()).Data, "sharedIncidentId")
 		ids[id] = true
 	}

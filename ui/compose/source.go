@@ -49,6 +49,7 @@ func newSource(env *kit.Env, edited func()) *source {
 
 func (s *source) show(doc *form.Document) {
 	s.doc = doc
+	s.result.Set(nil)
 	s.editor.Load(kit.Indent([]byte(doc.JSON())))
 	s.recheck()
 }

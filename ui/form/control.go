@@ -88,7 +88,7 @@ func (f *Form) heldInput(n *node, c *control) fyne.CanvasObject {
 }
 
 func (f *Form) input(n *node, c *control) fyne.CanvasObject {
-	e := newEntry(f.env.Window.Canvas(), func(text string) { f.edit(n, c, text) })
+	e := NewEntry(f.env.Window.Canvas(), func(text string) { f.edit(n, c, text) })
 	c.entry, c.target = e, e
 	e.Text, e.PlaceHolder = n.text, f.placeholder(n)
 	e.focused = func() { f.reveal(c.view) }
@@ -167,6 +167,7 @@ func (f *Form) edit(n *node, c *control, text string) {
 	f.ask(n, c)
 	if c.setFault(""); n.problem == typed.Twice {
 		f.check()
+		f.reveal(c.view)
 	}
 	f.changed()
 }

@@ -178,7 +178,7 @@ func (d *Document) Aside() []string {
 }
 
 func alike(a, b *apps.Field) bool {
-	return a.Name == b.Name && a.Kind == b.Kind && slices.Equal(a.Choices, b.Choices) &&
+	return a.Name == b.Name && a.Kind == b.Kind && a.Automatic == b.Automatic && slices.Equal(a.Choices, b.Choices) &&
 		slices.EqualFunc(a.Children, b.Children, alike) && (a.Item == nil || alike(a.Item, b.Item))
 }
 

@@ -3,6 +3,8 @@ package form
 import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
+
+	"leitpult/ui/kit"
 )
 
 // textLimit is the most bytes that an Entry takes. Past it, every key would take a noticeable time.
@@ -18,8 +20,8 @@ type Entry struct {
 	quiet         bool
 }
 
-// newEntry returns an Entry that calls edited after each change by a person.
-func newEntry(canvas fyne.Canvas, edited func(text string)) *Entry {
+// NewEntry returns an Entry that calls edited after each change by a person.
+func NewEntry(canvas fyne.Canvas, edited func(text string)) *Entry {
 	e := &Entry{edited: edited, focused: func() {}, left: func() {}, overflowed: func(string) {}}
 	e.Wrapping = fyne.TextWrap(fyne.TextTruncateClip)
 	e.OnSubmitted = func(string) { canvas.FocusNext() }
@@ -90,7 +92,7 @@ func (e *Entry) TypedRune(r rune) {
 
 // TypedKey implements fyne.Focusable.
 func (e *Entry) TypedKey(event *fyne.KeyEvent) {
-	if e.offers == nil || !e.offers.key(event.Name) {
+	if (e.offers == nil || !e.offers.key(event.Name)) && !kit.PassEscape(e, event) {
 		e.Entry.TypedKey(event)
 	}
 }

@@ -37,6 +37,7 @@ type Form struct {
 func New(env *kit.Env, layer *Layer, suggest Suggester, changed func()) *Form {
 	f := &Form{env: env, layer: layer, suggest: suggest, changed: changed, body: container.NewStack(), revealing: env.NewTimer()}
 	f.View = container.NewVScroll(kit.Inset(kit.Margin, kit.Gap, f.body))
+	f.View.OnScrolled = func(fyne.Position) { layer.follow() }
 	return f
 }
 

@@ -73,6 +73,13 @@ func whenDrawn(timer *kit.Timer, object fyne.CanvasObject, run func()) {
 	try(tries)
 }
 
+// follow keeps the suggestions at their entry when that has moved.
+func (l *Layer) follow() {
+	if l.shown != nil {
+		l.draw(l.first)
+	}
+}
+
 func (l *Layer) draw(first int) {
 	o := l.shown
 	l.first = max(0, min(first, len(o.found)-rowsInView))

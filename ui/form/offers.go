@@ -63,7 +63,7 @@ type offers struct {
 
 // NewPicker returns an Entry for choosing by typing part of a name. It calls edited for text that is no choice yet.
 func NewPicker(layer *Layer, source func(typed string) []Offer, edited func(string), taken func(Offer)) *Entry {
-	e := newEntry(layer.env.Window.Canvas(), edited)
+	e := NewEntry(layer.env.Window.Canvas(), edited)
 	e.suggest(layer, true, source, taken)
 	return e
 }

@@ -42,7 +42,7 @@ func whichTime(env *kit.Env, entry *Entry) fyne.CanvasObject {
 	}
 	answers := kit.Column(kit.Tight, kit.Space(0))
 	for i, key := range []string{"form.time_first", "form.time_second"} {
-		answers.Add(widget.NewButton(env.T(key, words.With{"Time": moments[i].Format("15:04")}), func() {
+		answers.Add(kit.NewDialogButton(env.T(key, words.With{"Time": moments[i].Format("15:04")}), nil, func() {
 			env.Window.Canvas().Focus(entry)
 			entry.SetText(writtenTime(env.Words, moments[i]))
 		}))
@@ -64,7 +64,7 @@ type TimeInput struct {
 // NewTimeInput returns an empty TimeInput that calls changed, if set, after each change by a person.
 func NewTimeInput(env *kit.Env, changed func()) *TimeInput {
 	t := &TimeInput{env: env, question: kit.NewSlot(), fault: kit.NewSlot()}
-	t.entry = newEntry(env.Window.Canvas(), func(text string) {
+	t.entry = NewEntry(env.Window.Canvas(), func(text string) {
 		if t.read(text); changed != nil {
 			changed()
 		}
