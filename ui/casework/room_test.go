@@ -19,12 +19,13 @@ import (
 	"leitpult/ui/words"
 )
 
+// outsider takes incident_transfer only, and never fetches its messages.
+const outsider ucri.OID = "1.2.3.10.4"
+
 const (
-	north, south = uitest.North, uitest.South
-	// outsider takes incident_transfer only, and fetches its messages only when a test makes it.
-	outsider      ucri.OID = "1.2.3.10.4"
-	outsiderName           = "West Control"
-	outsiderPhone          = "+49 30 23125 044"
+	south         = uitest.South
+	outsiderName  = "West Control"
+	outsiderPhone = "+49 30 23125 044"
 )
 
 // room is the window at the north desk, with the partners that a test plays.
