@@ -3,13 +3,9 @@ package casework
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"os"
+	"io"
 	"time"
-
-	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
 
 	"leitpult/engine/cases"
 	"leitpult/engine/clock"
@@ -120,34 +116,18 @@ func (p *pane) save() {
 	if d == nil {
 		return
 	}
-	picker := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if err != nil {
-			p.say(kit.Problem(p.T("case.save_failed"), err))
-		}
-		if err == nil && file != nil {
-			p.write(d, file)
-		}
-	}, p.Window)
-	picker.SetFileName(fmt.Sprintf("%s-%s-%d.pdf", p.T("case.file_name"), d.Timeline[0].At.Local().Format("2006-01-02-1504"), d.ID))
-	picker.SetTitleText(p.T("case.save_title"))
-	picker.SetView(dialog.ListView)
-	picker.Show()
-	picker.Resize(fyne.NewSize(820, 540))
-}
-
-func (p *pane) write(d *dossier, file fyne.URIWriteCloser) {
-	p.Work.Do(func(context.Context) error {
-		_ = os.Chmod(file.URI().Path(), 0o600) // it names patients; a USB stick has no modes to set
+	name := fmt.Sprintf("%s-%s-%d.pdf", p.T("case.file_name"), d.Timeline[0].At.Local().Format("2006-01-02-1504"), d.ID)
+	p.SaveFile(name, func(_ context.Context, w io.Writer) error {
 		pdf, err := document(p.Env, d).PDF()
 		if err == nil {
-			_, err = file.Write(pdf)
+			_, err = w.Write(pdf)
 		}
-		return errors.Join(err, file.Close())
-	}, func(err error) {
+		return err
+	}, func(path string, err error) {
 		if err != nil {
 			p.say(kit.Problem(p.T("case.save_failed"), err))
 			return
 		}
-		p.say(kit.Notice(kit.Status{Tone: look.Good, Word: p.T("case.saved", words.With{"Path": file.URI().Path()})}))
+		p.say(kit.Notice(kit.Status{Tone: look.Good, Word: p.T("case.saved", words.With{"Path": path})}))
 	})
 }

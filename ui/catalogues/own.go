@@ -1,9 +1,9 @@
 package catalogues
 
 import (
-	"bytes"
 	"context"
-	"errors"
+	"io"
+	"path/filepath"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -90,32 +90,19 @@ func (p *ownPane) filter() {
 // export saves the catalogue in view. An empty one gives the header, to be filled in.
 func (s *screen) export() {
 	at := s.at
-	picker := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if err == nil && file == nil {
-			return
+	s.SaveFile(s.kindName(at.kind)+".csv", func(_ context.Context, w io.Writer) error {
+		c, err := s.Node.Catalogues().Of(at.partner, at.kind)
+		if err != nil {
+			return err
 		}
-		s.Work.Do(func(context.Context) error {
-			if err != nil {
-				return err
-			}
-			var text bytes.Buffer
-			c, err := s.Node.Catalogues().Of(at.partner, at.kind)
-			if err = errors.Join(err, catalogue.Write(&text, at.kind, c.Entries, table.Excel)); err == nil {
-				_, err = text.WriteTo(file)
-			}
-			return errors.Join(err, file.Close())
-		}, func(err error) {
-			if err != nil {
-				s.failed(s.T("catalogues.not_saved"), err)
-			} else if at == s.at {
-				s.own.say(kit.Notice(kit.Status{Tone: look.Good, Word: s.T("catalogues.saved", words.With{"File": file.URI().Name()})}))
-			}
-		})
-	}, s.Window)
-	picker.SetFileName(s.kindName(at.kind) + ".csv")
-	picker.SetView(dialog.ListView)
-	picker.Show()
-	picker.Resize(fyne.NewSize(820, 540))
+		return catalogue.Write(w, at.kind, c.Entries, table.Excel)
+	}, func(path string, err error) {
+		if err != nil {
+			s.failed(s.T("catalogues.not_saved"), err)
+		} else if at == s.at {
+			s.own.say(kit.Notice(kit.Status{Tone: look.Good, Word: s.T("catalogues.saved", words.With{"File": filepath.Base(path)})}))
+		}
+	})
 }
 
 // failed tells of an action that did not work, wherever the dispatcher has gone meanwhile.

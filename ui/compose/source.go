@@ -2,11 +2,9 @@ package compose
 
 import (
 	"context"
-	"errors"
-	"io"
+	"path/filepath"
 
 	"fyne.io/fyne/v2"
-	"fyne.io/fyne/v2/dialog"
 
 	"leitpult/engine/apps"
 	"leitpult/engine/desk"
@@ -93,26 +91,11 @@ func (c *composer) takeFile(file kit.File, err error) {
 func (c *composer) saveFile() {
 	c.settle()
 	content := kit.Indent([]byte(c.doc.JSON())) + "\n"
-	picker := dialog.NewFileSave(func(file fyne.URIWriteCloser, err error) {
-		if err == nil && file == nil {
+	c.SaveBytes(c.address.kind.Schema+".json", []byte(content), func(path string, err error) {
+		if err != nil {
+			c.tell(look.Bad, c.T("compose.file_not_saved"), kit.OneLine(err.Error()))
 			return
 		}
-		c.Work.Do(func(context.Context) error {
-			if err != nil {
-				return err
-			}
-			_, err := io.WriteString(file, content)
-			return errors.Join(err, file.Close())
-		}, func(err error) {
-			if err != nil {
-				c.tell(look.Bad, c.T("compose.file_not_saved"), kit.OneLine(err.Error()))
-				return
-			}
-			c.state.Set(c.T("compose.file_saved", words.With{"Name": file.URI().Name()}))
-		})
-	}, c.Window)
-	picker.SetFileName(c.address.kind.Schema + ".json")
-	picker.SetView(dialog.ListView)
-	picker.Show()
-	picker.Resize(fyne.NewSize(820, 540))
+		c.state.Set(c.T("compose.file_saved", words.With{"Name": filepath.Base(path)}))
+	})
 }
