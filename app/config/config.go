@@ -13,7 +13,6 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"leitpult/engine/settings"
-	"leitpult/engine/textfile"
 )
 
 // FileName is the name of the file in a home.
@@ -53,13 +52,7 @@ func (e *Error) Error() string {
 }
 
 // Load reads and checks the file at path. Faults of its content come as an *Error.
-func Load(path string) (settings.Settings, error) {
-	text, err := textfile.Read(path, maxBytes)
-	if err != nil {
-		return settings.Settings{}, err
-	}
-	return Parse(path, text)
-}
+func Load(path string) (settings.Settings, error) { return NewSource(path).Load() }
 
 // Parse reads and checks text, which errors call file.
 func Parse(file string, text []byte) (settings.Settings, error) {

@@ -87,24 +87,6 @@ func TestAnyNameStaysTextInTheFirstFile(t *testing.T) {
 	})
 }
 
-func TestSetKeepsTheRest(t *testing.T) {
-	for before, want := range map[string]string{
-		"# ours\n" + node + "keystore = 'keyring' # why\n": "# ours\n" + node + "keystore = \"file\" # why\n",
-		"# ours\n" + node: "# ours\n" + strings.Replace(node, "\n", "\nkeystore = \"file\"\n", 1),
-	} {
-		path := write(t, before)
-		if err := Set(path, "node", "keystore", "file"); err != nil {
-			t.Fatal(err)
-		}
-		if err := Set(path, "node", "keystore", "drawer"); err == nil {
-			t.Error("a faulty value was accepted")
-		}
-		if got, _ := os.ReadFile(path); string(got) != want {
-			t.Errorf("got\n%s", got)
-		}
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	f.Add(node + "[[participant]]\noid = '1.1'\napps = ['a/1']\ndesk = true\n[participant.x]\ny.z = [{a = 1}]")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -47,24 +47,7 @@ func WriteConsole(path string, c settings.Console) error {
 	return atomicfile.Write(path, text)
 }
 
-// SetConsole is Set for the values of c that are not empty.
+// SetConsole saves the values of c that are not empty.
 func SetConsole(path string, c settings.Console) error {
-	return edit(path, func(text []byte) ([]byte, error) { return WithConsole(text, c) })
-}
-
-// WithConsole is SetConsole for the text of a file that has no faults.
-func WithConsole(text []byte, c settings.Console) ([]byte, error) {
-	// A new key goes to the top of its table, so the last comes first.
-	for _, setting := range []struct{ key, value string }{
-		{"answer_within", c.AnswerWithin}, {"text_size", string(c.TextSize)}, {"theme", string(c.Theme)}, {"language", string(c.Language)},
-	} {
-		if setting.value == "" {
-			continue
-		}
-		var err error
-		if text, err = with(text, "console", setting.key, setting.value); err != nil {
-			return nil, err
-		}
-	}
-	return text, nil
+	return Edit(path, func(s *settings.Settings) { s.Console = c.Or(s.Console) })
 }

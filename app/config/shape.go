@@ -58,10 +58,8 @@ func checkTable(at settings.Path, table map[string]any, known map[string]reflect
 
 func keysOf(table reflect.Type) map[string]reflect.Type {
 	keys := map[string]reflect.Type{}
-	for _, field := range reflect.VisibleFields(table) {
-		if name, _, _ := strings.Cut(field.Tag.Get("toml"), ","); name != "" {
-			keys[name] = field.Type
-		}
+	for _, key := range keysIn(table) {
+		keys[key.name] = key.Type
 	}
 	return keys
 }

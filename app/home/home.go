@@ -44,7 +44,7 @@ func (h Home) AppsDir() string { return filepath.Join(h.Dir, engine.AppsDir) }
 
 // UseFileKeystore changes the settings to the file keystore. It moves no keys.
 func (h Home) UseFileKeystore() error {
-	return config.Set(h.ConfigFile(), "node", "keystore", string(settings.File))
+	return config.Edit(h.ConfigFile(), func(s *settings.Settings) { s.Node.Keystore = settings.File })
 }
 
 // Centre is what a new home is made from. ShortName, Keystore and Listen are optional.
@@ -103,13 +103,16 @@ func (c Centre) firstFile(preferences settings.Console) ([]byte, settings.Settin
 		return nil, settings.Settings{}, err
 	}
 	text, err := config.First(node, listen)
-	if err == nil {
-		text, err = config.WithConsole(text, preferences)
-	}
 	if err != nil {
 		return nil, settings.Settings{}, err
 	}
-	s, err := config.Parse(config.FileName, text)
+	plain, err := config.Parse(config.FileName, text)
+	if err != nil {
+		return nil, settings.Settings{}, err
+	}
+	s := plain.Clone()
+	s.Console = preferences.Or(s.Console)
+	text, err = config.Rewrite(text, plain, s)
 	return text, s, err
 }
 
@@ -121,6 +124,9 @@ func (h Home) load() (engine.Options, error) {
 	if !h.Configured() {
 		return engine.Options{}, fmt.Errorf("%s does not exist: run \"leitpult init\", or name another home with --home", h.ConfigFile())
 	}
-	s, err := config.Load(h.ConfigFile())
-	return h.options(s), err
+	source := config.NewSource(h.ConfigFile())
+	s, err := source.Load()
+	options := h.options(s)
+	options.Source = source
+	return options, err
 }

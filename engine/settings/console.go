@@ -1,6 +1,9 @@
 package settings
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 // Console is how the window looks and when it flags a case. An empty value means the default.
 type Console struct {
@@ -45,6 +48,14 @@ const (
 	shortestAnswerTime = 10 * time.Second
 	longestAnswerTime  = 24 * time.Hour
 )
+
+// Or returns c with its empty values taken from other.
+func (c Console) Or(other Console) Console {
+	return Console{
+		Language: cmp.Or(c.Language, other.Language), Theme: cmp.Or(c.Theme, other.Theme),
+		TextSize: cmp.Or(c.TextSize, other.TextSize), AnswerWithin: cmp.Or(c.AnswerWithin, other.AnswerWithin),
+	}
+}
 
 // AnswerTime is the time after which an unanswered case is flagged.
 func (c Console) AnswerTime() time.Duration {
