@@ -106,9 +106,21 @@ func (n *Node) ownCertificate(oid ucri.OID, certFile, keyFile string, hosts []st
 	if certFile == "" {
 		return n.authority.Leaf(oid, hosts), nil, nil
 	}
-	pair, err := pki.LoadKeyPair(n.Path(certFile), n.Path(keyFile))
+	pair, err := n.keyPair(certFile, keyFile)
 	if err != nil {
-		return nil, nil, fmt.Errorf("cert_file and key_file: %w", err)
+		return nil, nil, err
 	}
 	return func() (*tls.Certificate, error) { return &pair, nil }, pair.Certificate, nil
+}
+
+// keyPair reads a cert_file. Without a key_file, its key is in the keystore.
+func (n *Node) keyPair(certFile, keyFile string) (pair tls.Certificate, err error) {
+	if keyFile == "" {
+		if pair, err = pki.LoadWithStoredKey(n.Path(certFile), n.opts.Keys); err != nil {
+			return pair, fmt.Errorf("cert_file without key_file: %w", err)
+		}
+	} else if pair, err = pki.LoadKeyPair(n.Path(certFile), n.Path(keyFile)); err != nil {
+		return pair, fmt.Errorf("cert_file and key_file: %w", err)
+	}
+	return pair, nil
 }

@@ -38,6 +38,11 @@ type Health struct {
 	Peers         []PeerStatus
 	Away, Stalled int // peers
 	Waiting       int // messages for the peers that are Behind
+
+	// What needs a person, whatever the verdict.
+	KeyChanges int
+	Expiring   []Certificate // the soonest first
+	Settings   Reloaded
 }
 
 // Behind reports whether messages wait for the peer other than in passing.
@@ -48,6 +53,7 @@ func (p PeerStatus) Behind(now time.Time) bool {
 // Health judges the node. It reads the database. Time and store faults change the verdict without waking Changes.
 func (n *Node) Health() Health {
 	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
+	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.expiring(h.At), n.Reloaded()
 	var err error
 	h.Peers, err = n.Peers()
 	h.StoreFault = cmp.Or(h.StoreFault, err)

@@ -75,6 +75,7 @@ type Node struct {
 	opts    Options
 	changes notify.Hub
 	plan    atomic.Pointer[plan]
+	started atomic.Bool // from a successful Open to Close
 
 	reloading chan struct{} // held while the settings are read or changed
 	reloaded  atomic.Pointer[Reloaded]
@@ -108,7 +109,7 @@ func Open(o Options) (*Node, error) {
 		o.Source = &memorySource{o.Settings.Clone()}
 	}
 	n := &Node{opts: o, reloading: make(chan struct{}, 1)}
-	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.openEndpoints} {
+	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.openEndpoints, n.noteStart} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
@@ -192,6 +193,7 @@ func (n *Node) Run(ctx context.Context) error {
 	run(n.journal.Run)
 	run(n.relayRegistryChanges)
 	run(n.catalogues.Run)
+	run(n.renewAuthority)
 	run(func(ctx context.Context) { n.peers.Run(ctx, n.router) })
 	for _, d := range n.desks {
 		run(d.Run)
@@ -224,6 +226,9 @@ func (n *Node) Close() error {
 		p.remote.Close()
 	}
 	var errs []error
+	if n.started.Swap(false) {
+		n.noteStop()
+	}
 	if n.store != nil {
 		errs = append(errs, n.store.Close())
 	}

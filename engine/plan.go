@@ -28,6 +28,7 @@ type plan struct {
 	forms        map[ucri.OID]signature.Form
 	accounts     []api.Account
 	peers        []peer.Peer
+	certificates []Certificate // those in files
 
 	remote         *client.Client // the desks' UCRM, if it is not this one
 	remoteRevision string
@@ -62,6 +63,9 @@ func (n *Node) prepare(s settings.Settings) (p *plan, err error) {
 	if err := n.planAccess(p); err != nil {
 		return nil, err
 	}
+	if p.certificates, err = n.certificatesOf(s); err != nil {
+		return nil, err
+	}
 	p.files = n.stamp(s.Files())
 	return p, nil
 }
@@ -94,7 +98,7 @@ func (n *Node) planParticipant(p *plan, s settings.Participant) (err error) {
 }
 
 func (n *Node) planPeer(p *plan, s settings.Peer) error {
-	caller, revision, err := n.newClient(s.OID, s.Remote, PeerSecretName(s.OID), p.settings.Node.OID)
+	caller, revision, err := n.newClient(s.OID, p.settings.Calling(s), PeerSecretName(s.OID), p.settings.Node.OID)
 	if err != nil {
 		return err
 	}

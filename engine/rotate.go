@@ -10,6 +10,8 @@ import (
 	"slices"
 	"time"
 
+	"leitpult/engine/desk"
+	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
@@ -249,4 +251,40 @@ func (n *Node) formerKeys(desk ucri.OID) (former []*rsa.PrivateKey, err error) {
 		former = append(former, key)
 	}
 	return former, err
+}
+
+// KeyOwners returns who has signing keys here: the desks, and then the UCRM.
+func (n *Node) KeyOwners() (owners []ucri.OID) {
+	for _, d := range n.desks {
+		owners = append(owners, d.OID())
+	}
+	return append(owners, n.Settings().Node.OID)
+}
+
+// ImportKey adds the key in a JWK, PEM, DER or PKCS#12 file as a spare, and returns its fingerprint. Only PKCS#12 takes
+// a password, and fails with pki.ErrPassword.
+func (n *Node) ImportKey(owner ucri.OID, file []byte, password string) (string, error) {
+	file, err := pki.UnwrapKey(file, password)
+	if err != nil {
+		return "", err
+	}
+	key, err := signature.ParsePrivateKey(file)
+	if err != nil {
+		return "", err
+	}
+	return n.AddKey(owner, key)
+}
+
+// SetEncryption switches end-to-end encryption of the desks' messages to a partner on or off.
+func (n *Node) SetEncryption(partner ucri.OID, on bool) error {
+	if on && n.pins.Pinned(partner).Key == nil {
+		return desk.ErrNoKeyToEncrypt
+	}
+	return n.Edit(func(s *settings.Settings) error {
+		s.Encryption.Recipients = slices.DeleteFunc(s.Encryption.Recipients, func(oid ucri.OID) bool { return oid == partner })
+		if on {
+			s.Encryption.Recipients = append(s.Encryption.Recipients, partner)
+		}
+		return nil
+	})
 }

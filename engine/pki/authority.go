@@ -8,11 +8,11 @@ import (
 	"crypto/rand"
 	"crypto/x509"
 	"crypto/x509/pkix"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"leitpult/engine/ucri"
@@ -29,14 +29,23 @@ const (
 
 	day               = 24 * time.Hour
 	authorityLifetime = 20 * 365 * day
+	authorityRenewal  = 365 * day
 	backdating        = day // for partners whose clocks are behind
 	maxNameLength     = 64  // RFC 5280, ub-common-name and ub-serial-number
 )
 
 // Authority issues the node's TLS certificates.
 type Authority struct {
-	certificate *x509.Certificate
+	certificate atomic.Pointer[x509.Certificate]
 	key         *ecdsa.PrivateKey
+	path        string
+	store       keys.Store
+}
+
+func authorityOf(path string, store keys.Store, certificate *x509.Certificate, key *ecdsa.PrivateKey) *Authority {
+	a := &Authority{key: key, path: path, store: store}
+	a.certificate.Store(certificate)
+	return a
 }
 
 // OpenAuthority opens the CA whose key is in store and whose certificate is dir/ca.pem, making both on first use.
@@ -58,18 +67,52 @@ func OpenAuthority(dir string, store keys.Store, oid ucri.OID, name string) (*Au
 	if err != nil {
 		return nil, fmt.Errorf("read the node's CA key: %w", err)
 	}
-	return assemble(path, certificates[0], key)
+	return assemble(path, store, certificates[0], key)
+}
+
+// Certificate returns the CA certificate.
+func (a *Authority) Certificate() *x509.Certificate { return a.certificate.Load() }
+
+// Renew extends the CA certificate once it is in its last year, and reports whether it did. Key and name stay, so partners'
+// copies go on verifying what it issues until they run out themselves.
+func (a *Authority) Renew(now time.Time) (bool, error) {
+	template := *a.Certificate()
+	if template.NotAfter.Sub(now) > authorityRenewal {
+		return false, nil
+	}
+	template.SerialNumber, template.NotAfter = nil, now.Add(authorityLifetime)
+	der, err := x509.CreateCertificate(rand.Reader, &template, &template, &a.key.PublicKey, a.key)
+	if err != nil {
+		return false, err
+	}
+	renewed, err := x509.ParseCertificate(der)
+	if err != nil {
+		return false, err
+	}
+	entry, err := certificateEntry(a.key)
+	if err != nil {
+		return false, err
+	}
+	if err := errors.Join(a.store.Set(entry, der), atomicfile.Write(a.path, EncodeCertificates(renewed))); err != nil {
+		return false, err
+	}
+	a.certificate.Store(renewed)
+	return true, nil
+}
+
+// certificateEntry is named after the key, so a new key can never meet an old certificate.
+func certificateEntry(key *ecdsa.PrivateKey) (string, error) {
+	public, err := key.PublicKey.Bytes()
+	return fmt.Sprintf("%s/%x", certificateSecret, public), err
 }
 
 // PEM returns the CA certificate, which clients and partners must trust.
-func (a *Authority) PEM() []byte {
-	return pem.EncodeToMemory(&pem.Block{Type: certificateBlock, Bytes: a.certificate.Raw})
-}
+func (a *Authority) PEM() []byte { return EncodeCertificates(a.Certificate()) }
 
 // Pool returns a new pool that trusts this CA alone.
 func (a *Authority) Pool() *x509.CertPool {
 	pool := x509.NewCertPool()
-	pool.AddCert(a.certificate)
+	pool.AddCert(a.Certificate())
 	return pool
 }
 
@@ -79,16 +122,15 @@ func establish(path string, store keys.Store, oid ucri.OID, name string) (*Autho
 	if err != nil {
 		return nil, fmt.Errorf("get the node's CA key: %w", err)
 	}
-	// The entry is named after the key, so a new key can never meet an old certificate.
 	private, err := parseAuthorityKey(key)
 	if err != nil {
 		return nil, err
 	}
-	public, err := private.PublicKey.Bytes()
+	entry, err := certificateEntry(private)
 	if err != nil {
 		return nil, fmt.Errorf("read the node's CA key: %w", err)
 	}
-	der, err := keys.GetOrCreate(store, fmt.Sprintf("%s/%x", certificateSecret, public), func() ([]byte, error) {
+	der, err := keys.GetOrCreate(store, entry, func() ([]byte, error) {
 		return selfSign(private, oid, name, time.Now())
 	})
 	if err != nil {
@@ -98,14 +140,14 @@ func establish(path string, store keys.Store, oid ucri.OID, name string) (*Autho
 	if err != nil {
 		return nil, fmt.Errorf("read the node's CA certificate from the keystore: %w", err)
 	}
-	authority := &Authority{certificate, private}
+	authority := authorityOf(path, store, certificate, private)
 	if err := atomicfile.Write(path, authority.PEM()); err != nil {
 		return nil, err
 	}
 	return authority, nil
 }
 
-func assemble(path string, certificate *x509.Certificate, key []byte) (*Authority, error) {
+func assemble(path string, store keys.Store, certificate *x509.Certificate, key []byte) (*Authority, error) {
 	private, err := parseAuthorityKey(key)
 	if err != nil {
 		return nil, err
@@ -113,7 +155,7 @@ func assemble(path string, certificate *x509.Certificate, key []byte) (*Authorit
 	if !private.PublicKey.Equal(certificate.PublicKey) {
 		return nil, foreignCertificate(path)
 	}
-	return &Authority{certificate, private}, nil
+	return authorityOf(path, store, certificate, private), nil
 }
 
 func foreignCertificate(path string) error {

@@ -12,10 +12,12 @@ import (
 	"leitpult/engine/textfile"
 )
 
+// MaxFileSize is the size in bytes of the largest file that is read: many times a system's whole CA bundle.
+const MaxFileSize = 4 << 20
+
 const (
 	certificateBlock = "CERTIFICATE"
 	keyBlock         = "PRIVATE KEY"
-	maxFileSize      = 4 << 20 // many times a system's whole CA bundle
 )
 
 // LoadKeyPair reads a certificate, followed by its chain, and its private key.
@@ -29,11 +31,7 @@ func LoadKeyPair(certPath, keyPath string) (tls.Certificate, error) {
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	var chain []byte
-	for _, certificate := range certificates {
-		chain = append(chain, pem.EncodeToMemory(&pem.Block{Type: certificateBlock, Bytes: certificate.Raw})...)
-	}
-	pair, err := tls.X509KeyPair(chain, pem.EncodeToMemory(key))
+	pair, err := tls.X509KeyPair(EncodeCertificates(certificates...), pem.EncodeToMemory(key))
 	if err != nil {
 		return tls.Certificate{}, fmt.Errorf("%s is not the key of the first certificate in %s: %w", keyPath, certPath, err)
 	}
@@ -46,6 +44,10 @@ func LoadCertificates(path string) ([]*x509.Certificate, error) {
 	if err != nil {
 		return nil, err
 	}
+	return certificatesIn(path, blocks)
+}
+
+func certificatesIn(name string, blocks []*pem.Block) ([]*x509.Certificate, error) {
 	var certificates []*x509.Certificate
 	for _, block := range blocks {
 		if block.Type != certificateBlock {
@@ -53,12 +55,12 @@ func LoadCertificates(path string) ([]*x509.Certificate, error) {
 		}
 		parsed, err := x509.ParseCertificates(block.Bytes)
 		if err != nil {
-			return nil, fmt.Errorf("%s: certificate %d is not X.509: %w", path, len(certificates)+1, err)
+			return nil, fmt.Errorf("%s: certificate %d is not X.509: %w", name, len(certificates)+1, err)
 		}
 		certificates = append(certificates, parsed...)
 	}
 	if len(certificates) == 0 {
-		return nil, fmt.Errorf("%s holds no certificate in PEM or DER form", path)
+		return nil, fmt.Errorf("%s holds no certificate in PEM or DER form", name)
 	}
 	return certificates, nil
 }
@@ -81,22 +83,26 @@ func loadKey(path string) (*pem.Block, error) {
 
 // loadBlocks returns the PEM blocks of a file. A DER file becomes one block of derType.
 func loadBlocks(path, derType string) ([]*pem.Block, error) {
-	raw, err := textfile.ReadRaw(path, maxFileSize)
+	raw, err := textfile.ReadRaw(path, MaxFileSize)
 	if err != nil {
 		return nil, err
 	}
+	return parseBlocks(path, raw, derType)
+}
+
+func parseBlocks(name string, raw []byte, derType string) ([]*pem.Block, error) {
 	text, err := textfile.Decode(raw)
 	if err != nil {
 		// DER is never taken for text, as the tag of its integers is a control character.
 		if _, derErr := asn1.Unmarshal(raw, new([]asn1.RawValue)); derErr == nil {
 			return []*pem.Block{{Type: derType, Bytes: raw}}, nil
 		}
-		return nil, fmt.Errorf("%s is neither PEM nor DER: %w", path, err)
+		return nil, fmt.Errorf("%s is neither PEM nor DER: %w", name, err)
 	}
 	blocks := textfile.PEMBlocks(text)
 	// encoding/pem skips what it cannot read, which would silently drop a certificate.
 	if begun := bytes.Count(text, []byte("-----BEGIN ")); begun != len(blocks) {
-		return nil, fmt.Errorf("%s: %d of its %d PEM blocks are cut off or damaged", path, begun-len(blocks), begun)
+		return nil, fmt.Errorf("%s: %d of its %d PEM blocks are cut off or damaged", name, begun-len(blocks), begun)
 	}
 	return blocks, nil
 }

@@ -93,3 +93,11 @@ func distinct(values []string) []string {
 	}
 	return kept
 }
+
+// Covers reports whether a certificate is good for a host name, however that is spelt, or for an IP address.
+func Covers(cert *x509.Certificate, host string) bool {
+	if name, ok := dnsName(host); ok {
+		host = name
+	}
+	return cert.VerifyHostname(host) == nil
+}

@@ -24,6 +24,9 @@ func (c *checker) listeners(client, peer *Listener) {
 func (c *checker) listener(at Path, l Listener) {
 	oneOf(c, at.Key("tls"), l.TLS, TLS, MutualTLS, TLSOff)
 	c.certificate(at, l.CertFile, l.KeyFile)
+	if l.URL != "" {
+		c.url(at.Key("url"), l.URL)
+	}
 	for i, host := range l.Hosts {
 		if !isHost(host) {
 			c.add(at.Key("hosts").Item(i), Malformed, "%q is not a host name or IP address", host)
@@ -39,26 +42,27 @@ func (c *checker) listener(at Path, l Listener) {
 }
 
 func (c *checker) remote(at Path, r Remote) {
-	// The URL is never quoted: it might hold a password.
-	switch u, err := url.Parse(r.URL); {
-	case !c.given(at.Key("url"), r.URL):
-	case err != nil || u.Scheme != "https" && u.Scheme != "http" || !isHost(u.Hostname()) || u.Port() != "" && !isPort(u.Port()):
-		c.add(at.Key("url"), Malformed, "is not of the form https://HOST:PORT/PATH")
-	case u.User != nil || strings.ContainsAny(r.URL, "?#"):
-		c.add(at.Key("url"), Malformed, "may hold no login, query or fragment")
-	case u.Scheme == "http" && !isLoopback(u.Hostname()):
-		c.add(at.Key("url"), Insecure, "http:// is allowed on loopback only; use https://")
-	}
+	c.url(at.Key("url"), r.URL)
 	c.login(at.Key("user"), r.User)
 	c.certificate(at, r.CertFile, r.KeyFile)
 	c.signatureForm(at, r.SignatureForm)
 }
 
+func (c *checker) url(at Path, address string) {
+	// The URL is never quoted: it might hold a password.
+	switch u, err := url.Parse(address); {
+	case !c.given(at, address):
+	case err != nil || u.Scheme != "https" && u.Scheme != "http" || !isHost(u.Hostname()) || u.Port() != "" && !isPort(u.Port()):
+		c.add(at, Malformed, "is not of the form https://HOST:PORT/PATH")
+	case u.User != nil || strings.ContainsAny(address, "?#"):
+		c.add(at, Malformed, "may hold no login, query or fragment")
+	case u.Scheme == "http" && !isLoopback(u.Hostname()):
+		c.add(at, Insecure, "http:// is allowed on loopback only; use https://")
+	}
+}
+
 func (c *checker) certificate(table Path, certFile, keyFile string) {
-	switch {
-	case certFile != "" && keyFile == "":
-		c.add(table.Key("cert_file"), Conflict, "needs key_file beside it")
-	case certFile == "" && keyFile != "":
+	if certFile == "" && keyFile != "" {
 		c.add(table.Key("key_file"), Conflict, "needs cert_file beside it")
 	}
 }

@@ -45,7 +45,7 @@ func TestEachProblemNamesItsPlace(t *testing.T) {
 		{"client_api.tls", Malformed, func(s *Settings) { s.ClientAPI.TLS = "on" }},
 		{"client_api.listen", Malformed, func(s *Settings) { s.ClientAPI.Listen = "8443" }},
 		{"client_api.listen", Malformed, func(s *Settings) { s.ClientAPI.Listen = "127.0.0.1:84430" }},
-		{"client_api.cert_file", Conflict, func(s *Settings) { s.ClientAPI.CertFile = "server.pem" }},
+		{"client_api.key_file", Conflict, func(s *Settings) { s.ClientAPI.KeyFile = "server.key" }},
 		{"p2p_api.listen", Duplicate, func(s *Settings) { s.PeerAPI.Listen = s.ClientAPI.Listen }},
 		{"p2p_api.hosts[2]", Malformed, func(s *Settings) { s.PeerAPI.Hosts[1] = "https://example.org" }},
 		{"participant[1].oid", Duplicate, func(s *Settings) { s.Participants[0].OID = s.Node.OID }},

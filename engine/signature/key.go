@@ -4,7 +4,9 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha256"
+	"crypto/x509"
 	"encoding/base64"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"math"
@@ -85,4 +87,10 @@ func checkKey(key *rsa.PublicKey) error {
 		return fmt.Errorf("%w: its modulus or exponent cannot be that of an RSA key", ErrWeakKey)
 	}
 	return nil
+}
+
+// PublicPEM returns key as OpenSSL writes a public one.
+func PublicPEM(key *rsa.PublicKey) ([]byte, error) {
+	der, err := x509.MarshalPKIXPublicKey(key)
+	return pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: der}), err
 }
