@@ -97,6 +97,11 @@ func (n *Node) apply(wanted settings.Settings, actor string, save func() error) 
 	if err != nil {
 		return err
 	}
+	if len(needRestart) > 0 { // what would keep the next start from working is refused now
+		if _, err := n.prepare(wanted); err != nil {
+			return err
+		}
+	}
 	p.wanted = wanted
 	err = n.moveEndpoints(live, func() error {
 		if err := save(); err != nil {

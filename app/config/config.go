@@ -5,7 +5,6 @@ package config
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -18,40 +17,9 @@ import (
 // FileName is the name of the file in a home.
 const FileName = "leitpult.toml"
 
-const (
-	maxBytes  = 4 << 20
-	maxFaults = 20 // the most that an Error spells out
-)
+const maxBytes = 4 << 20
 
-// Fault is a problem with its place in the file.
-type Fault struct {
-	settings.Problem
-	Line int // 0 if what is missing belongs on no line
-}
-
-// Error is all that is wrong with a file, in the order of its lines.
-type Error struct {
-	File   string
-	Faults []Fault
-}
-
-func (e *Error) Error() string {
-	var lines []string
-	for i, fault := range e.Faults {
-		if i == maxFaults {
-			lines = append(lines, fmt.Sprintf("and %d more", len(e.Faults)-i))
-			break
-		}
-		place := e.File
-		if fault.Line > 0 {
-			place += fmt.Sprintf(", line %d", fault.Line)
-		}
-		lines = append(lines, place+": "+fault.Error())
-	}
-	return strings.Join(lines, "\n")
-}
-
-// Load reads and checks the file at path. Faults of its content come as an *Error.
+// Load reads and checks the file at path. Faults of its content come as a *settings.FileError.
 func Load(path string) (settings.Settings, error) { return NewSource(path).Load() }
 
 // Parse reads and checks text, which errors call file.
@@ -73,25 +41,25 @@ func Parse(file string, text []byte) (settings.Settings, error) {
 	return s, nil
 }
 
-func locate(file string, text []byte, problems settings.Problems) *Error {
+func locate(file string, text []byte, problems settings.Problems) *settings.FileError {
 	places := index(text)
-	faults := make([]Fault, len(problems))
+	faults := make([]settings.Fault, len(problems))
 	for i, problem := range problems {
-		faults[i] = Fault{Problem: problem, Line: places.line(problem.Path)}
+		faults[i] = settings.Fault{Problem: problem, Line: places.line(problem.Path)}
 	}
-	slices.SortStableFunc(faults, func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
-	return &Error{File: file, Faults: faults}
+	slices.SortStableFunc(faults, func(a, b settings.Fault) int { return cmp.Compare(a.Line, b.Line) })
+	return &settings.FileError{File: file, Faults: faults}
 }
 
-func syntaxError(file string, text []byte, err error) *Error {
-	fault := Fault{Problem: settings.Problem{Flaw: settings.Malformed, Text: strings.TrimPrefix(err.Error(), "toml: ")}}
+func syntaxError(file string, text []byte, err error) *settings.FileError {
+	fault := settings.Fault{Problem: settings.Problem{Flaw: settings.Malformed, Text: strings.TrimPrefix(err.Error(), "toml: ")}}
 	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
 		fault.Line, _ = decode.Position()
 		if lines := strings.Split(string(text), "\n"); fault.Line <= len(lines) {
 			fault.Text += syntaxHint(lines[fault.Line-1])
 		}
 	}
-	return &Error{File: file, Faults: []Fault{fault}}
+	return &settings.FileError{File: file, Faults: []settings.Fault{fault}}
 }
 
 // syntaxHint names the remedy for the slips that people who do not know TOML make most.

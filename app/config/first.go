@@ -4,11 +4,9 @@ import (
 	"bytes"
 	_ "embed"
 	"fmt"
-	"strings"
 	"text/template"
 
 	"leitpult/engine/settings"
-	"leitpult/engine/ucri"
 )
 
 //go:embed first.toml.tmpl
@@ -19,7 +17,6 @@ var firstTemplate string
 func First(node settings.Node, listen string) ([]byte, error) {
 	file, err := template.New(FileName).Funcs(template.FuncMap{
 		"quote": func(value any) string { return quote(fmt.Sprint(value)) },
-		"below": func(oid ucri.OID, n int) string { return fmt.Sprintf("%s.%d", strings.TrimSuffix(string(oid), "."), n) },
 	}).Parse(firstTemplate)
 	if err != nil {
 		return nil, err

@@ -27,7 +27,7 @@ type Source struct {
 // NewSource returns the source for the file at path.
 func NewSource(path string) *Source { return &Source{path: path} }
 
-// Load reads and checks the file. Faults of its content come as an *Error.
+// Load reads and checks the file. Faults of its content come as a *settings.FileError.
 func (s *Source) Load() (settings.Settings, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -100,9 +100,15 @@ func start(options engine.Options, why purpose) (*Running, error) {
 
 	go func() {
 		defer close(r.done)
+		var watching sync.WaitGroup
+		if why == lasting {
+			watching.Go(func() { watch(ctx, node, options.Log) })
+		}
 		if result = node.Run(ctx); result != nil {
 			options.Log.Error("the node has stopped", "error", result)
 		}
+		stop()
+		watching.Wait()
 		if commands != nil {
 			result = errors.Join(result, commands.Close())
 		}
