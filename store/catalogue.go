@@ -6,6 +6,7 @@ import "time"
 const (
 	EventCatalogueImported Event = "catalogue_imported"
 	EventCatalogueFetched  Event = "catalogue_fetched"
+	EventMapped            Event = "mapping_changed" // with the kind and the number of codes as its detail
 )
 
 // Catalogue is a partner's list of keywords or vehicle types or, without an owner, this centre's.

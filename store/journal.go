@@ -25,6 +25,9 @@ const (
 const (
 	EventSent         Event = "sent"
 	EventSentAgain    Event = "sent_again"
+	EventConfirmed    Event = "delivery_confirmed"
+	EventSendTimedOut Event = "send_timed_out" // with code 0 if the desk gave up without a status
+	EventSendRefused  Event = "send_refused"
 	EventReceived     Event = "received" // with the verdict as its detail
 	EventAcknowledged Event = "alarm_acknowledged"
 	EventCaseClosed   Event = "case_closed"

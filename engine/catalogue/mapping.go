@@ -121,12 +121,14 @@ func (s *Service) Map(partner ucri.OID, kind Kind, pairs ...Pair) error {
 		}
 		rows = append(rows, store.Mapping{Code: key, Target: pair.Ours})
 	}
+	// The codes stay out of the journal, since they may come from a message.
+	record := store.Record{At: s.cfg.Clock.Now(), Event: store.EventMapped, Source: string(partner), Detail: fmt.Sprint(kind, " ", len(pairs))}
 	return s.write("store the mapping", func(tx *store.Tx) error {
 		for _, row := range rows {
 			if err := tx.SetMapping(string(partner), string(kind), row); err != nil {
 				return err
 			}
 		}
-		return nil
+		return tx.Journal(record)
 	})
 }

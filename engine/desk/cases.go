@@ -187,8 +187,12 @@ func (d *Desk) changeCase(id CaseID, event store.Event, change func(*store.Case)
 		if err != nil {
 			return err
 		}
-		about := store.DeskMessage{Desk: c.Desk, Partner: c.Partner}
-		return errors.Join(d.refold(tx, c.ID, change), d.journal(tx, event, about, c.Incident))
+		// The case is named by its latest message, since the incident's id is content.
+		last, err := tx.DeskMessage(c.Desk, c.LastMessage)
+		if err != nil {
+			return err
+		}
+		return errors.Join(d.refold(tx, c.ID, change), d.journal(tx, event, last, ""))
 	})
 	return notFoundOr(err, "store the case")
 }

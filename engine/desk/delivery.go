@@ -23,6 +23,9 @@ func (d *Desk) setDelivery(tx *store.Tx, row store.DeskMessage, delivery store.D
 	if err := tx.SetDelivery(row.ID, delivery); err != nil || before == after {
 		return err
 	}
+	if err := d.journalOutcome(tx, row, delivery); err != nil {
+		return err
+	}
 	switch {
 	case after.Failed() && !before.Failed():
 		return errors.Join(d.refold(tx, row.CaseID, reopen), tx.RaiseAlarm(row, string(AlarmFailure), d.cfg.Clock.Now()))

@@ -11,6 +11,7 @@ import (
 
 	"leitpult/engine/apps"
 	"leitpult/engine/clock"
+	"leitpult/engine/journal"
 	"leitpult/engine/notify"
 	"leitpult/engine/registry"
 	"leitpult/engine/signature"
@@ -60,7 +61,8 @@ type Desk struct {
 	queued   notify.Signal // the outbox has something to hand over
 	restored notify.Signal // the UCRM answers again
 	arrivals notify.Hub
-	acting   chan struct{} // held during an action on a case
+	acting   chan struct{}    // held during an action on a case
+	refusals *journal.Journal // with an allowance of its own, which no flood at an API uses up
 
 	fetching  chan struct{} // held while the registry is fetched, so that an older copy never replaces a newer
 	mu        sync.RWMutex
@@ -73,7 +75,7 @@ func New(cfg Config) *Desk {
 	cfg.Log = cfg.Log.With("desk", cfg.OID)
 	return &Desk{
 		cfg: cfg, queued: notify.NewSignal(), restored: notify.NewSignal(),
-		acting: make(chan struct{}, 1), fetching: make(chan struct{}, 1),
+		acting: make(chan struct{}, 1), fetching: make(chan struct{}, 1), refusals: journal.New(cfg.Store, cfg.Clock, cfg.Log),
 	}
 }
 
@@ -83,6 +85,7 @@ func (d *Desk) Run(ctx context.Context) {
 	loops.Go(func() { d.receiveLoop(ctx) })
 	loops.Go(func() { d.submitLoop(ctx) })
 	loops.Go(func() { d.registryLoop(ctx) })
+	loops.Go(func() { d.refusals.Run(ctx) })
 	loops.Wait()
 }
 

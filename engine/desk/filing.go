@@ -161,13 +161,3 @@ func (d *Desk) refold(tx *store.Tx, id int64, change func(*store.Case)) error {
 	c.Subject, c.PartnerName, c.LastMessage, c.UpdatedAt = rows[max(s.Offer, 0)].Subject, last.PartnerName, last.ID, last.At
 	return tx.UpdateCase(c)
 }
-
-func (d *Desk) journal(tx *store.Tx, event store.Event, row store.DeskMessage, detail string) error {
-	record := store.Record{
-		At: d.cfg.Clock.Now(), Event: event, MessageID: row.MessageID, Source: row.Desk, Destination: row.Partner, Actor: row.Desk, Detail: detail,
-	}
-	if Direction(row.Direction) == Inbound {
-		record.Source, record.Destination = row.Partner, row.Desk
-	}
-	return tx.Journal(record)
-}

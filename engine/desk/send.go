@@ -36,7 +36,7 @@ func (d *Desk) Send(ctx context.Context, o Outgoing) (Message, error) { return d
 func (d *Desk) send(ctx context.Context, o Outgoing, in CaseID) (Message, error) {
 	p, err := d.prepare(ctx, o)
 	if err != nil {
-		return Message{}, err
+		return Message{}, d.declined(o, err)
 	}
 	p.row.CaseID = int64(in)
 	var id ID
@@ -54,7 +54,7 @@ func (d *Desk) send(ctx context.Context, o Outgoing, in CaseID) (Message, error)
 	case err != nil:
 		return Message{}, fmt.Errorf("store the message: %w", err)
 	case taken:
-		return Message{}, ucri.Errorf(ucri.BadClientRequest, "messageId %s was used for another message", p.row.MessageID)
+		return Message{}, d.declined(o, ucri.Errorf(ucri.BadClientRequest, "messageId %s was used for another message", p.row.MessageID))
 	}
 	d.queued.Wake()
 	return d.Message(ctx, id)

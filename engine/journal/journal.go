@@ -3,7 +3,6 @@
 package journal
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 
@@ -13,6 +12,7 @@ import (
 
 // Journal is one node's.
 type Journal struct {
+	Reader
 	store    *store.Store
 	clock    clock.Clock
 	log      *slog.Logger
@@ -21,7 +21,7 @@ type Journal struct {
 
 // New returns the journal in a store.
 func New(db *store.Store, c clock.Clock, log *slog.Logger) *Journal {
-	return &Journal{store: db, clock: c, log: log}
+	return &Journal{Reader: NewReader(db.Reader), store: db, clock: c, log: log}
 }
 
 // Record appends a record, at the present time. It must hold no secret and no message content.
@@ -32,23 +32,3 @@ func (j *Journal) Record(r store.Record) error {
 	}
 	return nil
 }
-
-// Find returns up to limit records.
-func (j *Journal) Find(ctx context.Context, q store.JournalQuery, limit int) (found []store.Record, err error) {
-	err = j.Each(ctx, q, func(r store.Record) bool { found = append(found, r); return len(found) < limit })
-	return found, err
-}
-
-// Each calls visit for each selected record until it returns false or ctx ends.
-func (j *Journal) Each(ctx context.Context, q store.JournalQuery, visit func(store.Record) bool) error {
-	if err := j.store.EachRecord(q, func(r store.Record) bool { return ctx.Err() == nil && visit(r) }); err != nil {
-		return fmt.Errorf("read the journal: %w", err)
-	}
-	return ctx.Err()
-}
-
-// Of returns the records about one message, oldest first.
-func (j *Journal) Of(messageID string) ([]store.Record, error) { return j.store.JournalOf(messageID) }
-
-// Verify follows the hash chain.
-func (j *Journal) Verify() (store.JournalCheck, error) { return j.store.CheckJournal() }

@@ -15,6 +15,7 @@ import (
 const (
 	EventLoginFailed    store.Event = "login_failed"
 	EventRequestRefused store.Event = "request_refused"
+	EventDeclined       store.Event = "send_declined"       // by a desk's own check, before anything was stored
 	EventNotListed      store.Event = "refusals_not_listed" // with their number as its detail
 )
 
@@ -26,11 +27,12 @@ const (
 	sumUpEvery  = time.Hour
 )
 
-// Refusal is a request that an API turned away.
+// Refusal is a request that an API or a desk turned away.
 type Refusal struct {
 	Code    ucri.Code
 	Account string // only a name that exists: any other may be a secret, typed into the wrong field
 	Address string
+	AtDesk  bool
 	// What the request was about, if it could be read.
 	MessageID           ucri.MessageID
 	Source, Destination ucri.OID
@@ -63,6 +65,9 @@ func (j *Journal) Refused(r Refusal) {
 	record := store.Record{
 		Event: EventRequestRefused, Actor: r.Account, Code: int(r.Code), Detail: r.Address,
 		MessageID: string(r.MessageID), Source: string(r.Source), Destination: string(r.Destination),
+	}
+	if r.AtDesk {
+		record.Event = EventDeclined
 	}
 	j.refusals.mu.Lock()
 	budget := &j.refusals.requests
