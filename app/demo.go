@@ -2,130 +2,88 @@ package app
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"leitpult/app/control"
-	"leitpult/app/home"
-	"leitpult/engine"
-	"leitpult/engine/desk"
-	"leitpult/engine/ucri"
+	"leitpult/engine/training"
 )
 
-const demoTimeout = time.Minute
+// lesson is what a demo is asked to play.
+type lesson struct {
+	scenario training.Scenario
+	chosen   bool // by a flag, so the window plays it at once
+	speed    float64
+}
 
 func (p *program) demoCommand() *cobra.Command {
 	var headless bool
+	var name, language string
+	var l lesson
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Practise with two desks, apart from the centre's data",
+		Short: "Train on a network of three invented centres, apart from this centre's data",
 		Args:  cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if headless {
-				return p.headlessDemo(cmd)
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if l.scenario, err = training.Load(name); err != nil {
+				return fmt.Errorf("the scenario %s cannot be played:\n%w", name, err)
 			}
-			return p.openWindow(cmd, true)
+			if l.chosen = cmd.Flags().Changed("scenario"); !headless {
+				return p.openWindow(cmd, true)
+			}
+			return p.playHeadless(cmd, l, language)
 		},
 	}
-	cmd.Flags().BoolVar(&headless, "headless", false, "open no window: print one exchange and exit")
+	flags := cmd.Flags()
+	flags.BoolVar(&headless, "headless", false, "open no window: print the flow, and exit 1 if an expected outcome does not occur")
+	flags.StringVar(&name, "scenario", training.DefaultScenario, "a `NAME|FILE`; built in: "+strings.Join(training.BuiltIn(), ", "))
+	flags.Float64Var(&l.speed, "speed", 1, fmt.Sprintf("run `N` times as fast as life, from 1 to %d", training.MaxSpeed))
+	flags.StringVar(&language, "language", os.Getenv("LANG"), "print the narration in `de|en`")
 	return cmd
 }
 
-func (p *program) headlessDemo(cmd *cobra.Command) (err error) {
+func (p *program) playHeadless(cmd *cobra.Command, l lesson, language string) (err error) {
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	dir, err := os.MkdirTemp("", "leitpult-demo-")
+	x, err := training.Start(ctx, training.Options{Version: p.Version, Log: newLog(cmd, slog.LevelError)})
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	running, err := home.Home{Dir: dir, Version: p.Version, Log: newLog(cmd, slog.LevelWarn)}.StartPractice()
-	if err != nil {
+	defer func() { err = errors.Join(err, x.Close()) }()
+	if err := x.SetSpeed(l.speed); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, demoTimeout)
-	defer cancel()
-	return errors.Join(showExchange(ctx, running.Node, cmd.OutOrStdout()), running.Close())
-}
-
-// showExchange hands an incident from one desk to the other, which answers it.
-func showExchange(ctx context.Context, node *engine.Node, out io.Writer) error {
-	north, south := node.Desks()[0], node.Desks()[1]
-	fmt.Fprintf(out, "Two practice desks at one UCRM: %s (%s) and %s (%s)\n", north.Name(), north.OID(), south.Name(), south.OID())
-
-	incident, err := node.Apps().Lookup(ucri.MessageType{App: "incident_transfer", Version: "1.0", Schema: "incident"})
-	if err != nil {
-		return err
+	out := cmd.OutOrStdout()
+	fmt.Fprintf(out, "EXERCISE  %s\n", plain(l.scenario.Title.In(language)))
+	err = follow(ctx, x, l.scenario, &timeline{out: out, started: x.Now(), language: language})
+	switch {
+	case errors.Is(err, training.ErrUnmet):
+		fmt.Fprintf(out, "\nFAILED at %v\n", err)
+		return errNo
+	case err == nil:
+		_, err = io.WriteString(out, "\nAll expected outcomes occurred.\n")
 	}
-	received, err := showMessage(ctx, out, north, south, incident.Type, incident.Example(time.Now()))
-	if err != nil {
-		return err
-	}
-	answer, err := accept(received.Data)
-	if err != nil {
-		return err
-	}
-	answerType := incident.Type
-	answerType.Schema = "acknowledgement"
-	if _, err := showMessage(ctx, out, south, north, answerType, answer); err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(out, "\n%s has accepted the incident, and %s knows it.\n", south.Name(), north.Name())
 	return err
 }
 
-// accept returns the data of the acknowledgement that takes over an incident.
-func accept(incident string) ([]byte, error) {
-	var answer struct {
-		IncidentID string    `json:"sharedIncidentId"`
-		At         time.Time `json:"acknowledgedByDispatcherAt"`
-		Status     string    `json:"status"`
+// follow plays a scenario and prints the log as it grows.
+func follow(ctx context.Context, x *training.Exercise, s training.Scenario, t *timeline) error {
+	changed, cancel := x.Changes().Subscribe()
+	defer cancel()
+	ended := make(chan error, 1)
+	go func() { ended <- x.Play(ctx, s) }()
+	for {
+		select {
+		case <-changed:
+			t.print(x.Settled(t.printed))
+		case err := <-ended:
+			t.print(x.Log()) // without the requests that are still under way
+			return err
+		}
 	}
-	if err := json.Unmarshal([]byte(incident), &answer); err != nil {
-		return nil, err
-	}
-	answer.At, answer.Status = time.Now().Truncate(time.Second), "accepted"
-	return json.Marshal(answer)
-}
-
-// showMessage sends data, prints each step as the desks recorded it, and returns the message as it was received.
-func showMessage(ctx context.Context, out io.Writer, from, to *desk.Desk, t ucri.MessageType, data []byte) (desk.Message, error) {
-	sent, err := from.Send(ctx, desk.Outgoing{To: to.OID(), Type: t, Data: string(data), Ack: ucri.AckAll})
-	if err != nil {
-		return desk.Message{}, err
-	}
-	if sent, err = from.Await(ctx, sent.ID, control.Settled); err != nil {
-		return desk.Message{}, err
-	}
-	inbox, err := to.List(ctx, desk.Query{Direction: desk.Inbound, Limit: 1})
-	if err != nil {
-		return desk.Message{}, err
-	}
-	if sent.State != desk.Delivered || len(inbox) == 0 || inbox[0].MessageID != sent.MessageID {
-		return desk.Message{}, fmt.Errorf("the message did not arrive: %s", outcome(control.MessageOf(sent)))
-	}
-	received, err := to.Message(ctx, inbox[0].ID)
-	if err != nil {
-		return desk.Message{}, err
-	}
-
-	at := func(t time.Time) string { return "  " + t.Local().Format("15:04:05.000") }
-	fmt.Fprintf(out, "\n%s\n", strings.TrimSpace(t.String()+"  "+plain(received.Subject)))
-	err = printTable(out, [][]string{
-		{at(sent.At), from.Name(), "signed", fmt.Sprintf("message %s, form %s", sent.MessageID, sent.Form)},
-		{at(received.At), to.Name(), string(received.Verdict), "with the key " + ucri.Shorten(received.KeyFingerprint, 20)},
-		{at(sent.SettledAt), from.Name(), string(sent.State), fmt.Sprintf("the UCRM reports status %d", sent.StatusCode)},
-	})
-	if err == nil && received.Verdict != desk.Verified {
-		err = errors.New("the signature did not verify")
-	}
-	return received, err
 }

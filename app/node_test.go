@@ -178,15 +178,3 @@ func TestACrashedNodesAddressIsNotUsed(t *testing.T) {
 	c.write("control.json", fmt.Sprintf(`{"address": %q, "token": "old"}`, stranger.Listener.Addr()))
 	c.run("inbox", "--desk", deskB).is(0, "Ölspur")
 }
-
-func TestDemoShowsAnExchangeAndLeavesTheHomeAlone(t *testing.T) {
-	c := emptyHome(t)
-	out := c.run("demo", "--headless").is(0).stdout
-	const steps = `.*signed.*verified.*delivered.*`
-	if !regexp.MustCompile(`(?s)/incident` + steps + `/acknowledgement` + steps).MatchString(out) {
-		t.Errorf("the demo printed\n%s", out)
-	}
-	if _, err := os.Stat(c.dir); !errors.Is(err, fs.ErrNotExist) {
-		t.Errorf("the home was made: %v", err)
-	}
-}

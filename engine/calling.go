@@ -35,7 +35,7 @@ func (n *Node) newClient(to ucri.OID, remote settings.Remote, secretName string,
 	if wrap := n.opts.Network.Wrap; wrap != nil {
 		transport = wrappedTransport{RoundTripper: wrap(to, direct), direct: direct}
 	}
-	c = client.New(client.Config{URL: remote.URL, User: remote.User, Secret: secret, Transport: transport, Clock: n.opts.Clock})
+	c = client.New(client.Config{URL: remote.URL, User: remote.User, Secret: secret, Transport: transport, Clock: n.opts.Clock, Deadlines: n.opts.Network.Deadlines})
 	return c, string(sum.Sum(nil)), nil
 }
 

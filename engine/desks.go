@@ -32,6 +32,9 @@ func (n *Node) openDesks() error {
 			continue
 		}
 		cfg.UCRM, cfg.RegistryChanges, cfg.Resync = n.router.Session("desk", []ucri.OID{oid}), n.registry.Changes(), n.resync
+		if road := n.opts.Network.Road; road != nil {
+			cfg.UCRM = road(cfg.UCRM)
+		}
 		d := desk.New(cfg)
 		if err := d.FetchRegistry(context.Background()); err != nil {
 			return err

@@ -21,7 +21,7 @@ import (
 const (
 	NodeKeyName      = "signing/node"
 	RemoteSecretName = "secret/remote_ucrm"
-	tokenKeyName     = "tokens"
+	TokenKeyName     = "tokens"
 )
 
 // DeskKeyName is the name of a desk's signing key in the keystore.
@@ -49,7 +49,7 @@ func (n *Node) openKeys() (err error) {
 	if n.authority, err = pki.OpenAuthority(n.Path(authorityDir), o.Keys, node.OID, node.OperatorName); err != nil {
 		return err
 	}
-	tokenKey, err := keys.GetOrCreate(o.Keys, tokenKeyName, func() ([]byte, error) { return []byte(rand.Text() + rand.Text()), nil })
+	tokenKey, err := keys.GetOrCreate(o.Keys, TokenKeyName, func() ([]byte, error) { return []byte(rand.Text() + rand.Text()), nil })
 	if err != nil {
 		return fmt.Errorf("the key for tokens: %w", err)
 	}

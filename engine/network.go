@@ -52,3 +52,8 @@ func (n *Node) Entries() []registry.Entry { return n.registry.Entries() }
 
 // StoreFault returns why the node cannot store messages, or nil.
 func (n *Node) StoreFault() error { return n.store.Fault() }
+
+// Waiting returns how many messages wait in this UCRM for a destination. It reads the database.
+func (n *Node) Waiting(destination ucri.OID) (int, error) {
+	return n.store.Waiting(string(destination))
+}

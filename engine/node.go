@@ -68,6 +68,10 @@ type Network struct {
 	Dial   client.Dial
 	// Wrap is given the transport to each peer, and with an empty OID the one to a remote UCRM.
 	Wrap func(peer ucri.OID, next http.RoundTripper) http.RoundTripper
+	// Road is given each desk's way to this UCRM.
+	Road func(inProcess desk.UCRM) desk.UCRM
+	// Deadlines times the calls to other UCRMs, which Options.Clock does not.
+	Deadlines clock.Clock
 }
 
 // Node is one running Leitpult without its window.

@@ -125,3 +125,8 @@ func (r Reader) Backlogs() ([]Backlog, error) {
 		FROM (SELECT to_peer, count(*) AS messages, min(id) AS id FROM queue WHERE to_peer > '' GROUP BY to_peer) q
 		JOIN ledger l USING (id)`)
 }
+
+// Waiting returns how many messages wait for a destination.
+func (r Reader) Waiting(destination string) (int, error) {
+	return one(r, value[int], `SELECT coalesce(max(waiting), 0) FROM destination WHERE oid = ?`, destination)
+}

@@ -73,7 +73,8 @@ func (g *Gate) signingKey(a *Account) []byte {
 	return mac.Sum(nil)
 }
 
-func (g *Gate) issue(a *Account) (string, error) {
+// Issue returns a token for an account.
+func (g *Gate) Issue(a *Account) (string, error) {
 	now := g.clock.Now()
 	token, err := jwt.NewBuilder().Subject(a.Name).Claim("role", a.role()).IssuedAt(now).Expiration(now.Add(TokenLife)).Build()
 	if err != nil {

@@ -49,7 +49,7 @@ func (h *Handler) token(w http.ResponseWriter, r *http.Request) {
 		refuseLogin(w, ucri.Errorf(h.badRequest, "grant_type must be client_credentials"), "unsupported_grant_type")
 		return
 	}
-	token, err := h.cfg.Gate.issue(account)
+	token, err := h.cfg.Gate.Issue(account)
 	if err != nil {
 		h.refuse(w, err)
 		return

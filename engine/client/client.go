@@ -5,6 +5,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -32,6 +33,7 @@ type Config struct {
 	User, Secret string
 	Transport    http.RoundTripper
 	Clock        clock.Clock
+	Deadlines    clock.Clock // times the calls; nil means real time
 }
 
 // Client calls one API of one UCRM. Each error is an *Error.
@@ -166,8 +168,9 @@ func (c *Client) call(ctx context.Context, r request) (answer, error) {
 func (c *Client) exchange(ctx context.Context, r request) (answer, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	deadline := time.AfterFunc(timeFor(int64(len(r.body)))+r.held, func() { cancel(errNoAnswer) })
-	defer deadline.Stop()
+	deadline := &deadline{clock: cmp.Or[clock.Clock](c.cfg.Deadlines, clock.System{}), passed: func() { cancel(errNoAnswer) }}
+	deadline.set(timeFor(int64(len(r.body))) + r.held)
+	defer deadline.clear()
 	method := http.MethodGet
 	if r.body != nil {
 		method = http.MethodPost
@@ -198,19 +201,20 @@ func timeFor(size int64) time.Duration {
 	return CallTimeout + time.Duration(size/slowestLine)*time.Second
 }
 
-func (c *Client) roundTrip(req *http.Request, deadline *time.Timer) (answer, error) {
+func (c *Client) roundTrip(req *http.Request, deadline *deadline) (answer, error) {
 	resp, err := c.http.Do(req)
 	if err != nil {
 		return answer{}, err
 	}
 	defer func() { _ = resp.Body.Close() }()
+	c.noteAnswer(req.Context(), resp.Header)
 	if resp.ContentLength > ucri.MaxAnswerBytes {
 		return answer{}, errTooLarge
 	}
 	// Each piece that arrives in time earns the next one its own deadline.
 	var body bytes.Buffer
 	for err == nil && body.Len() <= ucri.MaxAnswerBytes {
-		deadline.Reset(timeFor(answerPiece))
+		deadline.set(timeFor(answerPiece))
 		_, err = io.CopyN(&body, resp.Body, answerPiece)
 	}
 	switch {

@@ -83,3 +83,9 @@ func (d *Desk) submit(ctx context.Context, row store.DeskMessage) error {
 	}
 	return err
 }
+
+// Queued returns how many sent messages the UCRM does not have yet.
+func (d *Desk) Queued() (int, error) {
+	rows, err := d.cfg.Store.OpenDeskMessages(string(d.cfg.OID), string(Queued))
+	return len(rows), err
+}

@@ -1,5 +1,3 @@
-// Package training sets up networks to practise on. They share no data and no keys with a real centre, and nothing
-// that is sent in them leaves the process.
 package training
 
 import (
@@ -10,10 +8,10 @@ import (
 
 // The desks of the practice set-up. Sector 99 marks an OID as one for tests.
 const (
-	North ucri.OID = ucrm + ".1"
-	South ucri.OID = ucrm + ".2"
+	North ucri.OID = practiceUCRM + ".1"
+	South ucri.OID = practiceUCRM + ".2"
 
-	ucrm = "1.2.3.1.276.0.99.1"
+	practiceUCRM = "1.2.3.1.276.0.99.1"
 )
 
 // practiceKeyBits makes the first start quick; these keys protect nothing.
@@ -26,19 +24,19 @@ func Practice(dir string) engine.Options {
 		KeyBits:     practiceKeyBits,
 		NoListeners: true,
 		Settings: settings.Settings{
-			Node: settings.Node{OID: ucrm, Keystore: settings.File, Contact: settings.Contact{
+			Node: settings.Node{OID: practiceUCRM, Keystore: settings.File, Contact: settings.Contact{
 				SystemName: "UCRM", OperatorName: "Übungsnetz", OperatorShortName: "ÜB",
 				SupportPhone: "+49 30 23125 000", SupportEmail: "uebung@example.org",
 			}},
 			Participants: []settings.Participant{
-				desk(North, "Leitstelle Nordkreis", "NORD", "+49 30 23125 001"),
-				desk(South, "Leitstelle Südstadt", "SÜD", "+49 30 23125 002"),
+				practiceDesk(North, "Leitstelle Nordkreis", "NORD", "+49 30 23125 001"),
+				practiceDesk(South, "Leitstelle Südstadt", "SÜD", "+49 30 23125 002"),
 			},
 		},
 	}
 }
 
-func desk(oid ucri.OID, name, shortName, phone string) settings.Participant {
+func practiceDesk(oid ucri.OID, name, shortName, phone string) settings.Participant {
 	return settings.Participant{OID: oid, Desk: true, Contact: settings.Contact{
 		SystemName: "Leitpult", OperatorName: name, OperatorShortName: shortName, SupportPhone: phone,
 	}}
