@@ -29,7 +29,10 @@ type Trust struct {
 func (t Trust) TLSConfig() *tls.Config {
 	config := &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: t.Roots}
 	if t.Certificate != nil {
-		config.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return t.Certificate() }
+		config.GetClientCertificate = func(request *tls.CertificateRequestInfo) (*tls.Certificate, error) {
+			note(request.Context(), func(p *Progress) { p.CertificateAsked = true })
+			return t.Certificate()
+		}
 	}
 	return config
 }

@@ -12,6 +12,7 @@ import (
 
 	"leitpult/engine"
 	"leitpult/engine/api"
+	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
@@ -88,8 +89,25 @@ type Connection struct {
 	OID         ucri.OID
 	Name, Phone string // shown until its registry has answered
 	URL, User   string
-	Secret      string // empty keeps the one that is set
-	CA          []byte // PEM; empty keeps the one that is set, which for a new peer is the system's
+	Secret      string   // empty keeps the one that is set
+	CA          []byte   // PEM; empty keeps the one that is set, which for a new peer is the system's
+	Special     *Special // nil keeps what is set
+}
+
+// Special is what only some makes of UCRM need.
+type Special struct {
+	CertFile, KeyFile string // our client certificate, if not the one from the node's own CA
+	SignatureForm     string
+}
+
+// ReadCA returns the certificates in a file as a Connection takes them.
+func ReadCA(file string) ([]byte, error) {
+	certificates, err := pki.LoadCertificates(file)
+	var c Card
+	for _, certificate := range certificates {
+		c.Authorities = append(c.Authorities, certificate.Raw)
+	}
+	return c.authoritiesPEM(), err
 }
 
 // Login is what another make of UCRM needs to log in here. The secret is not kept, so it can be shown only once.
@@ -104,8 +122,22 @@ func AddByForm(node *engine.Node, c Connection) (Login, error) {
 	if slices.ContainsFunc(saved.Accounts, func(a settings.Account) bool { return a.Peer == c.OID }) {
 		return Login{}, connect(node, c)
 	}
-	login := Login{User: AccountName(c.OID), Secret: api.NewSecret()}
-	return login, connect(node, c, settings.Account{Name: login.User, SecretHash: api.HashSecret(login.Secret), Peer: c.OID})
+	login, account := newLogin(c.OID)
+	return login, connect(node, c, account)
+}
+
+// RenewLogin gives a peer a new Login here. The former one stops at once.
+func RenewLogin(node *engine.Node, peer ucri.OID) (Login, error) {
+	login, account := newLogin(peer)
+	return login, node.Edit(func(s *settings.Settings) error {
+		s.Accounts = append(withoutAccountsOf(s.Accounts, peer), account)
+		return nil
+	})
+}
+
+func newLogin(peer ucri.OID) (Login, settings.Account) {
+	login := Login{User: AccountName(peer), Secret: api.NewSecret()}
+	return login, settings.Account{Name: login.User, SecretHash: api.HashSecret(login.Secret), Peer: peer}
 }
 
 // connect saves a peer, and its accounts if any are given. If the settings refuse it, the keystore is put back as it was.
@@ -118,6 +150,9 @@ func connect(node *engine.Node, c Connection, accounts ...settings.Account) erro
 		}
 		p := &s.Peers[at]
 		p.URL, p.User, p.Name, p.Phone = c.URL, c.User, c.Name, c.Phone
+		if special := c.Special; special != nil {
+			p.CertFile, p.KeyFile, p.SignatureForm = special.CertFile, special.KeyFile, special.SignatureForm
+		}
 		if len(accounts) > 0 {
 			s.Accounts = append(withoutAccountsOf(s.Accounts, c.OID), accounts...)
 		}

@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"leitpult/engine"
@@ -34,7 +36,8 @@ var (
 )
 
 // Publish sets the address under which partners reach this centre: HOST, HOST:PORT or a URL. If there is no P2P listener,
-// it opens one with mutual TLS at that port: on all interfaces, or on loopback alone for a loopback address.
+// it opens one with mutual TLS at that port: on all interfaces, or on loopback alone for a loopback address. A listener
+// that matched the former address moves along; one that was set apart from it, as behind a router, stays.
 func Publish(node *engine.Node, address string) error {
 	return node.Edit(func(s *settings.Settings) error {
 		port := DefaultPort
@@ -47,19 +50,43 @@ func Publish(node *engine.Node, address string) error {
 		}
 		host := public.Hostname()
 		if s.PeerAPI == nil {
-			listen := "0.0.0.0"
-			if ip := net.ParseIP(host); ip.IsLoopback() {
-				listen = host
-			} else if host == "localhost" {
-				listen = "127.0.0.1"
-			}
-			s.PeerAPI = &settings.Listener{Listen: net.JoinHostPort(listen, cmp.Or(public.Port(), "443"))}
+			s.PeerAPI = &settings.Listener{Listen: listenAddress(public)}
+		} else if before, err := url.Parse(s.PeerAPI.URL); err == nil && before.Host != "" && s.PeerAPI.Listen == listenAddress(before) {
+			s.PeerAPI.Listen = listenAddress(public)
 		}
 		if s.PeerAPI.URL = public.String(); !slices.Contains(s.PeerAPI.Hosts, host) {
 			s.PeerAPI.Hosts = append(s.PeerAPI.Hosts, host)
 		}
 		return nil
 	})
+}
+
+func listenAddress(public *url.URL) string {
+	host := "0.0.0.0"
+	if name := public.Hostname(); net.ParseIP(name).IsLoopback() {
+		host = name
+	} else if name == "localhost" {
+		host = "127.0.0.1"
+	}
+	return net.JoinHostPort(host, cmp.Or(public.Port(), "443"))
+}
+
+// Address returns what to offer for Publish: the address that is set, or else this computer's name with the usual port.
+func Address(s settings.Settings) string {
+	port := DefaultPort
+	if l := s.PeerAPI; l != nil {
+		if public, err := url.Parse(l.URL); err == nil && public.Path == ucri.PeerBasePath && public.Port() != "" {
+			return public.Host
+		} else if l.URL != "" {
+			return l.URL
+		}
+		_, port, _ = net.SplitHostPort(l.Listen)
+	}
+	host, err := os.Hostname()
+	if err != nil {
+		return ""
+	}
+	return net.JoinHostPort(strings.ToLower(host), port)
 }
 
 func publicURL(address, usualPort string) (*url.URL, error) {
@@ -73,6 +100,9 @@ func publicURL(address, usualPort string) (*url.URL, error) {
 	}
 	u, err := url.Parse(address)
 	if err != nil || u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RawQuery != "" || net.ParseIP(u.Hostname()).IsUnspecified() {
+		return nil, ErrBadAddress
+	}
+	if port, err := strconv.ParseUint(cmp.Or(u.Port(), "443"), 10, 16); err != nil || port == 0 {
 		return nil, ErrBadAddress
 	}
 	if !isURL && u.Port() == "" {
@@ -105,6 +135,12 @@ func Own(node *engine.Node) (Card, error) {
 		}
 	}
 	return c, nil
+}
+
+// OwnCA returns, as PEM, the CA certificates that another make of UCRM must trust to work with this centre.
+func OwnCA(node *engine.Node) ([]byte, error) {
+	authorities, err := ownAuthorities(node, cmp.Or(node.Settings().PeerAPI, &settings.Listener{}))
+	return Card{Authorities: authorities}.authoritiesPEM(), err
 }
 
 // ownAuthorities returns the node's own CA, which issues its client certificate, and the CA of its server certificate if
