@@ -74,12 +74,7 @@ func (h journalHead) leadsTo(r Record) bool {
 }
 
 // CheckJournal follows the chain from its start to the head as it is when the call begins.
-func (r Reader) CheckJournal() (JournalCheck, error) {
-	return r.CheckJournalContext(context.Background())
-}
-
-// CheckJournalContext is CheckJournal that gives up when ctx ends.
-func (r Reader) CheckJournalContext(ctx context.Context) (JournalCheck, error) {
+func (r Reader) CheckJournal(ctx context.Context) (JournalCheck, error) {
 	for {
 		start, err := r.journalStart()
 		if err != nil {

@@ -36,7 +36,7 @@ func tamper(t *testing.T, s *Store, statements string) {
 
 func checked(t *testing.T, s *Store) JournalCheck {
 	t.Helper()
-	check, err := s.CheckJournal()
+	check, err := s.CheckJournal(t.Context())
 	must(t, err)
 	return check
 }

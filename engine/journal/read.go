@@ -66,7 +66,7 @@ func (j Reader) Of(messageID string) ([]store.Record, error) { return j.db.Journ
 
 // Verify follows the hash chain.
 func (j Reader) Verify(ctx context.Context) (store.JournalCheck, error) {
-	check, err := j.db.CheckJournalContext(ctx)
+	check, err := j.db.CheckJournal(ctx)
 	if err != nil {
 		return check, fmt.Errorf("verify the journal: %w", err)
 	}
