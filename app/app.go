@@ -89,8 +89,8 @@ func (p *program) root() *cobra.Command {
 	})
 	root.AddCommand(
 		p.initCommand(), p.serveCommand(), p.demoCommand(),
-		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(),
-		p.catalogueCommand(), p.validateCommand(), signCommand(), verifyCommand(),
+		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(), p.certificateCommand(),
+		p.partnerCommand(), p.doctorCommand(), p.catalogueCommand(), p.journalCommand(), p.validateCommand(), signCommand(), verifyCommand(),
 	)
 	addWindowCommands(root)
 	return root

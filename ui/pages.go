@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"leitpult/ui/audit"
 	"leitpult/ui/casework"
 	"leitpult/ui/catalogues"
 	"leitpult/ui/compose"
@@ -9,8 +10,11 @@ import (
 	"leitpult/ui/kit"
 	"leitpult/ui/mail"
 	"leitpult/ui/network"
+	"leitpult/ui/partners"
+	"leitpult/ui/setup"
 	"leitpult/ui/signer"
 	"leitpult/ui/status"
+	"leitpult/ui/trust"
 )
 
 // pages lists the navigation from top to bottom, group by group. A console opens on the first.
@@ -27,6 +31,12 @@ func pages() []kit.Page {
 
 		catalogues.Page(),
 		signer.Page(),
+
+		partners.Page(),
+
+		trust.Page(),
+		setup.Page(),
+		audit.Page(),
 	}
 }
 
