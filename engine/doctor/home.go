@@ -185,7 +185,7 @@ func (h Home) database(ctx context.Context) Report {
 }
 
 func checkJournal(ctx context.Context, db *store.Store) Finding {
-	check, err := db.CheckJournalContext(ctx)
+	check, err := db.CheckJournal(ctx)
 	switch {
 	case err != nil:
 		return passed(Journal, "").failing(BadDatabase, err)

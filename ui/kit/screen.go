@@ -40,14 +40,19 @@ type Request interface{ Page() PageID }
 // Page makes a PageID the plainest Request.
 func (id PageID) Page() PageID { return id }
 
+// Return is the Request with which the shell comes back to a page, from another desk or language. The screen stays
+// as it was left.
+type Return struct{ PageID }
+
 // Group is a part of the navigation, as the key of its heading.
 type Group string
 
 // The groups.
 const (
-	Messages Group = "shell.group.messages"
-	Network  Group = "shell.group.network"
-	Tools    Group = "shell.group.tools"
+	Messages       Group = "shell.group.messages"
+	Network        Group = "shell.group.network"
+	Tools          Group = "shell.group.tools"
+	Administration Group = "shell.group.administration"
 )
 
 // Page is an entry of the navigation and the menu.

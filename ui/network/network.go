@@ -40,7 +40,7 @@ type screen struct {
 
 func newScreen(env *kit.Env) kit.Screen {
 	s := &screen{Env: env, seek: true}
-	s.list, s.pane = kit.NewMaster(s.show), newPane(env.Words, s.retry)
+	s.list, s.pane = kit.NewMaster(s.show), newPane(env.Words, s.retry, s.test, func() { env.Open(route.Partners) })
 	load := kit.Loader(env.Work,
 		func(_ context.Context, node *engine.Node) (engine.Health, error) { return node.Health(), nil },
 		func(_ *engine.Node, health engine.Health, _ error) { s.update(health) })
@@ -113,6 +113,12 @@ func (s *screen) retry() {
 		s.Node.RetryNow(p.OID)
 		s.pane.acknowledge(s.T("network.retried", clockTime(s.Node.Clock().Now())))
 	}
+}
+
+func (s *screen) test() {
+	current, _ := s.list.Current()
+	p, _ := s.peer(current) // none stands for the desk's UCRM
+	s.Open(route.TestConnection{Peer: p.OID})
 }
 
 func (s *screen) retryAll() {

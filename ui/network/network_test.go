@@ -11,6 +11,8 @@ import (
 
 	"fyne.io/fyne/v2/widget"
 
+	"fyne.io/fyne/v2"
+
 	"leitpult/engine"
 	"leitpult/engine/desk"
 	. "leitpult/engine/enginetest"
@@ -82,7 +84,7 @@ func TestAWrongSecretInGerman(t *testing.T) {
 	Run(t, south)
 	w := open(t, north, words.German)
 	w.Tap("Gegenstellen getrennt")
-	w.See("Getrennt: Anmeldung abgelehnt", "[[peer]]", "Keiner seit dem Start", "jcs-quoted (fest eingestellt)")
+	w.See("Getrennt: Anmeldung abgelehnt", "auf der Seite „Partner“", "Keiner seit dem Start", "jcs-quoted (fest eingestellt)")
 	if w.Shows("475") {
 		t.Error("technical text is shown unasked")
 	}
@@ -178,6 +180,9 @@ func TestAStoppedNodeInterruptsEvenPractice(t *testing.T) {
 	w.See("Leave practice")
 	close(host.done)
 	w.See("Nothing is being sent or received", "the listener is gone")
+	w.Until("the alarm", func() bool { return host.Speaker.Rings.Load() > 0 && w.Notified.Load() != nil })
+	w.Ctrl(fyne.KeySpace)
+	w.Gone("Acknowledge")
 	w.Tap("Start again")
 	w.See("Inbox", "All in order")
 }

@@ -20,7 +20,7 @@ func (s *screen) ownStatus() kit.Status {
 
 func (s *screen) ownReport() report {
 	set := s.Node.Settings()
-	r := report{row: ownRow, title: s.T("network.own"), sections: []section{
+	r := report{row: ownRow, canConnect: !s.Practice, title: s.T("network.own"), sections: []section{
 		{s.T("network.listeners"), []fact{
 			{s.T("network.peer_api"), cmp.Or(s.Node.PeerURL(), s.T("network.off"))},
 			{s.T("network.client_api"), cmp.Or(s.Node.ClientURL(), s.T("network.off"))},

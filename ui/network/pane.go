@@ -15,13 +15,14 @@ import (
 
 // report is all that the pane says about one row.
 type report struct {
-	row       rowID
-	title     string
-	canRetry  bool
-	notices   []notice
-	times     []fact // apart from the rest, since they change all the time
-	sections  []section
-	technical []string // shown on request
+	row        rowID
+	title      string
+	canRetry   bool
+	canConnect bool
+	notices    []notice
+	times      []fact // apart from the rest, since they change all the time
+	sections   []section
+	technical  []string // shown on request
 }
 
 type notice struct {
@@ -41,17 +42,18 @@ type fact struct{ label, value string }
 type pane struct {
 	content                             fyne.CanvasObject
 	title, retried                      *kit.Text
-	retry                               *widget.Button
+	retry, test, connect                *widget.Button
 	ask                                 *widget.Check
 	notices, times, sections, technical *kit.Slot
 	scroll                              *container.Scroll
 	shown                               report
 }
 
-func newPane(w *words.Words, retry func()) *pane {
+func newPane(w *words.Words, retry, test, connect func()) *pane {
 	p := &pane{
 		title: kit.Heading(""), retried: kit.Word("").Small().Muted(),
-		retry:   kit.Primary(w.T("network.retry"), theme.ViewRefreshIcon(), retry),
+		retry: kit.Primary(w.T("network.retry"), theme.ViewRefreshIcon(), retry),
+		test:  widget.NewButton(w.T("partners.test"), test), connect: kit.Primary(w.T("network.connect"), theme.ContentAddIcon(), connect),
 		notices: kit.NewSlot(), times: kit.NewSlot(), sections: kit.NewSlot(), technical: kit.NewSlot(),
 	}
 	p.ask = widget.NewCheck(w.T("network.technical"), func(bool) {
@@ -60,8 +62,9 @@ func newPane(w *words.Words, retry func()) *pane {
 		p.content.Refresh()
 	})
 	p.retry.Hidden, p.ask.Hidden, p.technical.Hidden = true, true, true
+	p.test.Hidden, p.connect.Hidden = true, true
 	p.scroll = kit.Scroll(kit.Column(kit.Margin, p.notices, p.technical, p.times, p.sections))
-	head := container.NewBorder(nil, nil, nil, kit.Row(kit.Middle(p.retried), p.retry), kit.Middle(p.title))
+	head := container.NewBorder(nil, nil, nil, kit.Row(kit.Middle(p.retried), p.connect, p.test, p.retry), kit.Middle(p.title))
 	p.content = kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), widget.NewSeparator()),
 		kit.Above(kit.Inset(kit.Gap, 0, p.ask), p.scroll))
 	return p
@@ -84,6 +87,7 @@ func (p *pane) show(r report) {
 	}
 	p.title.Set(r.title)
 	p.retry.Hidden, p.ask.Hidden = !r.canRetry, len(r.technical) == 0
+	p.test.Hidden, p.connect.Hidden = r.row == ownRow, !r.canConnect
 	if !reflect.DeepEqual(r.notices, before.notices) {
 		p.notices.Set(column(kit.Gap, r.notices, func(n notice) fyne.CanvasObject { return kit.Notice(n.status, n.sentences...) }))
 	}

@@ -13,12 +13,12 @@ import (
 	"leitpult/ui/words"
 )
 
-// table is the part of the settings that describes a connection.
+// table is the part of the settings that describes a connection, as the key of the words for where it is changed.
 type table string
 
 const (
-	peerTable   table = "[[peer]]"
-	remoteTable table = "[remote_ucrm]"
+	peerTable   table = "network.place_peer"
+	remoteTable table = "network.place_remote"
 )
 
 // diagnosis is a failed call in a dispatcher's words.
@@ -29,7 +29,7 @@ type diagnosis struct {
 
 func diagnose(w *words.Words, err error, in table) diagnosis {
 	kind := kindOf(err)
-	d := diagnosis{cause: w.T("network.cause." + kind), remedy: w.T("network.remedy."+kind, words.With{"Table": string(in)})}
+	d := diagnosis{cause: w.T("network.cause." + kind), remedy: w.T("network.remedy."+kind, words.With{"Place": w.T(string(in))})}
 	if refusal, ok := errors.AsType[*ucri.Error](err); ok && kind == string(client.Refused) {
 		if in == remoteTable {
 			d.remedy = w.T("network.desk_refused")
