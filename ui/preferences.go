@@ -9,6 +9,7 @@ import (
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
 
+	"leitpult/engine"
 	"leitpult/engine/settings"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
@@ -22,8 +23,30 @@ func (w *Window) showPreferences() {
 
 // prefer puts preferences in force and saves them.
 func (w *Window) prefer(chosen settings.Console) {
-	before := w.chosen.Swap(&chosen)
 	w.savePreferences(chosen)
+	w.adopt(chosen)
+}
+
+// followSettings adopts the preferences that somebody writes into the node's file.
+func (w *Window) followSettings(node *engine.Node) {
+	seen := node.Settings().Console
+	w.work.Watch(node.Changes(), func() {
+		if now := node.Settings().Console; now != seen {
+			seen = now
+			// The node may lag behind a quick series of choices in the dialog, so the file is asked.
+			before := w.chosen.Load()
+			kit.Fetch(w.work, func(context.Context) (settings.Settings, error) { return node.SavedSettings() },
+				func(saved settings.Settings, err error) {
+					if err == nil && w.chosen.Load() == before {
+						w.adopt(saved.Console)
+					}
+				})
+		}
+	})
+}
+
+func (w *Window) adopt(chosen settings.Console) {
+	before := w.chosen.Swap(&chosen)
 	if chosen.Theme != before.Theme || chosen.TextSize != before.TextSize {
 		w.dress()
 	}
@@ -77,8 +100,10 @@ func (w *Window) changeLanguage(err error) {
 		dialog.ShowCustom(w.T("preferences.title"), w.T("shell.close"), kit.Wide(520, kit.Problem(w.T("quit.unsaved"), err)), w.frame)
 		return
 	}
-	wasOpen := w.frame.Canvas().Overlays().Top() != nil
-	w.dialog.Hide()
+	wasOpen := w.dialog != nil && w.dialog.Showing()
+	if wasOpen {
+		w.dialog.Hide()
+	}
 	w.alarms.Speak(w.Words)
 	if w.form != nil {
 		w.form = w.form.translated()

@@ -15,6 +15,9 @@ func (s Settings) Clone() Settings {
 	return s
 }
 
+// Equal reports whether s and other are the same in every setting.
+func (s Settings) Equal(other Settings) bool { return reflect.DeepEqual(s, other) }
+
 func detach(v reflect.Value) {
 	switch kind := v.Kind(); {
 	case kind == reflect.Struct:

@@ -28,6 +28,7 @@ type Dialog struct {
 
 	dialog       *dialog.CustomDialog
 	sound, fault *kit.Slot
+	closed       bool
 }
 
 // Show opens the dialog, which calls changed with all values whenever a person has changed one.
@@ -53,6 +54,7 @@ func Show(w *words.Words, frame fyne.Window, siren *alarm.Siren, values settings
 		kit.NewField(d.T("preferences.sound_label"), "", kit.Row(test)), d.sound, d.fault)
 	d.dialog = dialog.NewCustomWithoutButtons(d.T("preferences.title"), kit.Wide(600, body), frame)
 	d.dialog.SetButtons([]fyne.CanvasObject{kit.NewDialogButton(d.T("shell.close"), nil, d.Hide)})
+	d.dialog.SetOnClosed(func() { d.closed = true })
 	d.dialog.Show()
 	if siren.Fault() != nil {
 		d.showSound(siren.Fault())
@@ -60,6 +62,9 @@ func Show(w *words.Words, frame fyne.Window, siren *alarm.Siren, values settings
 	frame.Canvas().Focus(language)
 	return d
 }
+
+// Showing reports whether the dialog is still open.
+func (d *Dialog) Showing() bool { return !d.closed }
 
 // Hide closes the dialog.
 func (d *Dialog) Hide() { d.dialog.Hide() }
