@@ -53,7 +53,9 @@ func (n *Node) Certificates() []Certificate {
 	return all
 }
 
-func (n *Node) expiring(now time.Time) []Certificate {
+// Expiring returns those of Certificates that are to be warned of.
+func (n *Node) Expiring() []Certificate {
+	now := n.opts.Clock.Now()
 	return slices.DeleteFunc(n.Certificates(), func(c Certificate) bool { return !c.Expiring(now) })
 }
 

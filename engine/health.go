@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"leitpult/engine/client"
 	"leitpult/engine/desk"
 	"leitpult/engine/peer"
 	"leitpult/engine/ucri"
@@ -53,11 +54,11 @@ func (p PeerStatus) Behind(now time.Time) bool {
 // Health judges the node. It reads the database. Time and store faults change the verdict without waking Changes.
 func (n *Node) Health() Health {
 	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
-	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.expiring(h.At), n.Reloaded()
+	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.Expiring(), n.Reloaded()
 	var err error
 	h.Peers, err = n.Peers()
 	h.StoreFault = cmp.Or(h.StoreFault, err)
-	if n.Settings().Remote == nil { // within the node, only the store lies between a desk and its UCRM
+	if client.ProblemOf(h.Link.Err) == "" { // where no call has failed, the store has
 		h.StoreFault = cmp.Or(h.StoreFault, h.Link.Err)
 	}
 	for _, p := range h.Peers {

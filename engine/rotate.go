@@ -171,8 +171,9 @@ func (n *Node) putKey(name string, key *rsa.PrivateKey) error {
 	return nil
 }
 
-// RotateKey puts a spare or former key into use. The one before it is shelved first, so that a crash loses neither.
-// Partners' desks go on verifying what is under way with the key that they pinned, and warn of the new one.
+// RotateKey puts a spare or former key into use or, without a fingerprint, a new one. The one before it is shelved first,
+// so that a crash loses neither. Partners' desks go on verifying what is under way with the key that they pinned,
+// and warn of the new one.
 func (n *Node) RotateKey(owner ucri.OID, fingerprint string) error {
 	n.reloading <- struct{}{}
 	defer func() { <-n.reloading }()
@@ -182,6 +183,11 @@ func (n *Node) RotateKey(owner ucri.OID, fingerprint string) error {
 	}
 	if slot.file != "" {
 		return ErrKeyInFile
+	}
+	if fingerprint == "" {
+		if fingerprint, err = n.GenerateKey(owner); err != nil {
+			return err
+		}
 	}
 	next, err := n.PrivateKey(owner, fingerprint)
 	if err != nil || next.Equal(slot.key) {

@@ -5,6 +5,7 @@ import (
 	"crypto/rsa"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 	"time"
@@ -115,6 +116,13 @@ func (h history) with(pin Pin, standing Standing, now time.Time) history {
 
 // Of returns all keys that a participant was seen to have.
 func (p *Pins) Of(oid ucri.OID) []Pin { return slices.Clone(p.history(oid)) }
+
+// Owners returns all who were seen to have a key, in order.
+func (p *Pins) Owners() []ucri.OID {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return slices.Sorted(maps.Keys(p.byOID))
+}
 
 func (p *Pins) history(oid ucri.OID) history {
 	p.mu.RLock()

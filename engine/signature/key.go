@@ -94,3 +94,13 @@ func PublicPEM(key *rsa.PublicKey) ([]byte, error) {
 	der, err := x509.MarshalPKIXPublicKey(key)
 	return pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: der}), err
 }
+
+// TidyFingerprint spells a typed fingerprint as Fingerprint does, whatever its case, spaces and colons.
+func TidyFingerprint(typed string) string {
+	digits := []rune(strings.ToUpper(strings.Join(strings.Fields(strings.ReplaceAll(typed, ":", "")), "")))
+	var groups []string
+	for group := range slices.Chunk(digits, 4) {
+		groups = append(groups, string(group))
+	}
+	return strings.Join(groups, " ")
+}

@@ -167,6 +167,9 @@ func (p *pane) work(id desk.CaseID, work func(context.Context) error, succeeded 
 }
 
 func (p *pane) explain(err error) string {
+	if errors.Is(err, desk.ErrNoKeyToEncrypt) {
+		return p.T("compose.no_key_to_encrypt")
+	}
 	if refusal, ok := errors.AsType[*ucri.Error](err); ok {
 		return p.Refusal(refusal)
 	}

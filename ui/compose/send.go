@@ -92,6 +92,9 @@ func placeOf(sent desk.Message) kit.Request {
 }
 
 func (c *composer) refusal(err error) string {
+	if errors.Is(err, desk.ErrNoKeyToEncrypt) {
+		return c.T("compose.no_key_to_encrypt")
+	}
 	if refusal, ok := errors.AsType[*ucri.Error](err); ok {
 		if refusal.Code == ucri.BadClientRequest { // only its message names the cause, such as the size
 			return c.Refusal(refusal) + " (" + kit.OneLine(refusal.Message) + ")"

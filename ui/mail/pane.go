@@ -3,6 +3,7 @@ package mail
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"fyne.io/fyne/v2"
@@ -97,6 +98,9 @@ func (p *pane) draw() {
 	if l.Direction == desk.Outbound {
 		who = p.T("mail.to", words.With{"Name": partner(p.Env, l.Summary)})
 	}
+	if l.Encrypted {
+		who = words.Join(who, p.T("mail.encrypted"))
+	}
 	title := cmp.Or(words.Join(p.Deed(p.Node.Apps(), l.Summary), l.Subject), p.T("mail.unreadable"))
 	head := kit.Column(kit.Gap,
 		kit.Column(2, kit.Heading(title), kit.Line(words.Join(who, p.Time(l.At), app)).Muted()),
@@ -150,6 +154,9 @@ func (p *pane) sendAgain() {
 		if err == nil && id == p.wanted {
 			p.open(id)
 		}
+		if errors.Is(err, desk.ErrNoKeyToEncrypt) {
+			err = errors.New(p.T("compose.no_key_to_encrypt"))
+		}
 		p.report(p.T("mail.send_again_failed"))(err)
 	})
 }
@@ -163,6 +170,10 @@ func (p *pane) toggleRaw() {
 
 func (p *pane) inspect() {
 	if p.shown != nil {
-		p.Open(route.Inspect{Envelope: kit.Indent(p.shown.Raw)})
+		request := route.Inspect{Envelope: kit.Indent(p.shown.Raw)}
+		if p.shown.Direction == desk.Inbound {
+			request.Sender, request.Fingerprint = p.shown.Partner, p.shown.KeyFingerprint
+		}
+		p.Open(request)
 	}
 }

@@ -43,7 +43,12 @@ func (m Message) Page() kit.PageID {
 }
 
 // Inspect shows how an envelope's signature is checked.
-type Inspect struct{ Envelope string }
+type Inspect struct {
+	Envelope string
+	// Sender and Fingerprint name the key that a received message was judged by on arrival.
+	Sender      ucri.OID
+	Fingerprint string
+}
 
 // Page implements kit.Request.
 func (Inspect) Page() kit.PageID { return Signer }

@@ -8,6 +8,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
@@ -15,6 +16,9 @@ import (
 	"leitpult/ui/look"
 	"leitpult/ui/words"
 )
+
+// maxStep is how many characters of a step are shown.
+const maxStep = 400
 
 // question is whether a text is an envelope signed with a key.
 type question struct {
@@ -24,12 +28,12 @@ type question struct {
 
 // finding is the answer in words. It is the zero value for an empty text.
 type finding struct {
-	verdict                        kit.Status
-	form                           signature.Form // of hash
-	meaning, detail                string
-	sender, recipient              string
-	origin, fingerprint            string
-	canonical, hash, header, proof string
+	verdict                                kit.Status
+	form                                   signature.Form // of hash
+	meaning, detail                        string
+	sender, recipient                      string
+	origin, fingerprint                    string
+	fields, canonical, hash, header, proof string
 }
 
 // examine runs in the background.
@@ -41,22 +45,27 @@ func (s *signer) examine(_ context.Context, q question) (finding, error) {
 	if err != nil {
 		return finding{verdict: kit.Status{Tone: look.Bad, Word: s.T("signer.no_envelope")}, detail: err.Error()}, nil
 	}
-	key, origin := q.source.key, q.source.file
-	if key == nil {
-		key, _ = s.Desk.KeyOf(envelope.Source)
-		origin = s.T("signer.registry_key")
+	source := q.source
+	if source.key == nil {
+		source = s.sendersKey(envelope)
 	}
-	report := signature.Explain(envelope, key)
+	report := signature.Explain(envelope, source.key)
 	f := finding{
 		sender: s.name(envelope.Source), recipient: s.name(envelope.Destination),
-		canonical: ucri.Shorten(report.Canonical, 700), header: report.Header, proof: report.SignedHash,
+		fields: kit.Indent([]byte(report.SignedFields)), canonical: report.Canonical, header: report.Header, proof: report.SignedHash,
 	}
-	if key != nil {
-		f.origin, f.fingerprint = origin, signature.Fingerprint(key)
+	if source.key != nil {
+		f.origin, f.fingerprint = source.origin, signature.Fingerprint(source.key)
 	}
 	f.form = cmp.Or(report.Form, signature.JCS)
 	f.hash = report.Hashes[f.form]
 	outcome, tone := outcomeOf(report.Err)
+	switch _, listed := s.Desk.Lookup(envelope.Source); {
+	case report.Err == nil && source.doubtful:
+		outcome, tone = "doubtful", look.Warning
+	case errors.Is(report.Err, signature.ErrNoKey) && !listed:
+		outcome, tone = "unknown", look.Bad
+	}
 	f.verdict = kit.Status{Tone: tone, Word: s.T("signer.verdict." + outcome)}
 	f.meaning = s.T("signer.meaning."+outcome, words.With{"Form": string(report.Form)})
 	if outcome == "malformed" {
@@ -109,14 +118,25 @@ func (s *signer) show(q question, f finding, _ error) {
 		{"signer.recipient", f.recipient},
 		{"signer.key_origin", f.origin},
 		{"signer.fingerprint", f.fingerprint},
+		{"signer.fields", f.fields},
+		{"signer.canonical", f.canonical},
 		{"signer.hash", f.hash},
 		{"signer.signed_hash", f.proof},
 		{"signer.header", f.header},
-		{"signer.canonical", f.canonical},
 	} {
 		if step.value != "" {
-			steps.Add(kit.Column(2, kit.Line(s.T(step.key, words.With{"Form": string(f.form)})).Muted().Small(), kit.Copyable(step.value, fyne.TextStyle{})))
+			steps.Add(s.step(s.T(step.key, words.With{"Form": string(f.form)}), step.value))
 		}
 	}
 	s.result.Set(kit.Under(kit.Column(0, kit.Notice(f.verdict, f.meaning, f.detail), kit.Space(kit.Gap)), kit.ScrollPane(steps)))
+}
+
+// step shows the beginning of a long value, and hands out all of it.
+func (s *signer) step(label, value string) fyne.CanvasObject {
+	shown := ucri.Shorten(value, maxStep)
+	step := kit.Column(2, kit.Line(label).Muted().Small(), kit.Copyable(shown, fyne.TextStyle{}))
+	if shown != value {
+		step.Add(kit.Row(widget.NewButtonWithIcon(s.T("signer.copy_step"), theme.ContentCopyIcon(), func() { fyne.CurrentApp().Clipboard().SetContent(value) })))
+	}
+	return step
 }

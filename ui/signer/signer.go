@@ -2,6 +2,7 @@
 package signer
 
 import (
+	"cmp"
 	"context"
 	"crypto/rsa"
 
@@ -10,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/theme"
 	"fyne.io/fyne/v2/widget"
 
+	"leitpult/engine"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
@@ -26,6 +28,7 @@ type signer struct {
 	*kit.Env
 	editor          *kit.Editor
 	keys            *kit.Choice[keySource]
+	own             *kit.Choice[string] // by fingerprint; "" is the key in use
 	form            *kit.Choice[signature.Form]
 	result, problem *kit.Slot
 	load            func(question)
@@ -33,17 +36,13 @@ type signer struct {
 	shown           *finding
 }
 
-// keySource is a key with the name of its file. The zero value stands for the sender's key in the registry.
-type keySource struct {
-	file string
-	key  *rsa.PublicKey
-}
-
 func newSigner(env *kit.Env) kit.Screen {
 	s := &signer{Env: env, result: kit.NewSlot(), problem: kit.NewSlot(), form: kit.NewChoice[signature.Form]("", nil)}
 	s.editor = kit.NewEditor(env.Words, env.T("signer.paste_here"), s.check)
 	s.keys = kit.NewChoice("", func(keySource) { s.check() })
 	s.load = kit.Loader(env.Work, s.examine, s.show)
+	s.own = kit.NewChoice[string]("", nil)
+	loadOwn := kit.Loader(env.Work, func(_ context.Context, oid ucri.OID) ([]engine.OwnKey, error) { return env.Node.OwnKeys(oid) }, s.offerOwnKeys)
 	s.offerKey(keySource{})
 	var forms []kit.Option[signature.Form]
 	for _, form := range signature.Forms() {
@@ -53,7 +52,7 @@ func newSigner(env *kit.Env) kit.Screen {
 	s.form.Choose(signature.JCS)
 
 	signing := kit.NewField(env.T("signer.sign_as", words.With{"Name": env.Desk.Name()}), "",
-		container.NewBorder(nil, nil, nil, widget.NewButtonWithIcon(env.T("signer.sign"), theme.DocumentCreateIcon(), s.sign), s.form.Select))
+		container.NewBorder(nil, nil, nil, widget.NewButtonWithIcon(env.T("signer.sign"), theme.DocumentCreateIcon(), s.sign), kit.Halves(s.own.Select, s.form.Select)))
 	keys := kit.NewField(env.T("signer.check_with"), "",
 		container.NewBorder(nil, nil, nil, widget.NewButtonWithIcon(env.T("signer.open_key"), theme.FolderOpenIcon(), s.openKey), s.keys.Select))
 	body := kit.Halves(
@@ -62,13 +61,16 @@ func newSigner(env *kit.Env) kit.Screen {
 	return kit.Screen{
 		Content: kit.Titled(env.T("signer.heading"), kit.Under(s.problem, kit.Inset(kit.Margin, kit.Gap+kit.Tight, body)),
 			widget.NewButtonWithIcon(env.T("signer.open"), theme.FolderOpenIcon(), s.openEnvelope),
-			widget.NewButtonWithIcon(env.T("signer.paste"), theme.ContentPasteIcon(), func() { s.set(fyne.CurrentApp().Clipboard().Content()) }),
+			widget.NewButtonWithIcon(env.T("signer.paste"), theme.ContentPasteIcon(), func() { s.replace(fyne.CurrentApp().Clipboard().Content()) }),
 			widget.NewButtonWithIcon(env.T("signer.copy"), theme.ContentCopyIcon(), func() { fyne.CurrentApp().Clipboard().SetContent(s.editor.Value()) })),
-		Focus:   s.editor,
-		Refresh: s.check, // the registry's key may have changed
+		Focus: s.editor,
+		Refresh: func() { // keys may have changed
+			loadOwn(env.Desk.OID())
+			s.check()
+		},
 		Receive: func(request kit.Request) {
 			if inspect, ok := request.(route.Inspect); ok {
-				s.keys.Choose(keySource{})
+				s.offerKey(s.storedKey(inspect.Sender, inspect.Fingerprint))
 				s.set(inspect.Envelope)
 			}
 		},
@@ -79,14 +81,22 @@ func newSigner(env *kit.Env) kit.Screen {
 	}
 }
 
-// offerKey offers the registry and source, and chooses source.
+// offerKey offers the sender's known keys and source, and chooses source.
 func (s *signer) offerKey(source keySource) {
 	options := []kit.Option[keySource]{{Label: s.T("signer.registry_key")}}
 	if source.key != nil {
-		options = append(options, kit.Option[keySource]{Value: source, Label: source.file})
+		options = append(options, kit.Option[keySource]{Value: source, Label: source.origin})
 	}
 	s.keys.Offer(options)
 	s.keys.Choose(source)
+}
+
+// replace shows another envelope, to which a stored message's key no longer applies.
+func (s *signer) replace(envelope string) {
+	if !s.keys.Value().fromFile {
+		s.offerKey(keySource{})
+	}
+	s.set(envelope)
 }
 
 func (s *signer) set(envelope string) {
@@ -112,7 +122,7 @@ func (s *signer) failed(title string, err error) bool {
 func (s *signer) openEnvelope() {
 	s.OpenText(ucri.MaxRequestBytes, func(file kit.File, err error) {
 		if !s.failed(s.T("signer.open_failed"), err) {
-			s.set(string(file.Content))
+			s.replace(string(file.Content))
 		}
 	})
 }
@@ -126,7 +136,7 @@ func (s *signer) openKey() {
 		kit.Fetch(s.Work, func(context.Context) (*rsa.PublicKey, error) { return signature.ParsePublicKey(file.Content) },
 			func(key *rsa.PublicKey, err error) {
 				if !s.failed(title, err) {
-					s.offerKey(keySource{file.Name, key})
+					s.offerKey(keySource{origin: s.T("signer.origin.file", words.With{"Name": kit.OneLine(file.Name)}), key: key, fromFile: true})
 					s.check()
 				}
 			})
@@ -135,18 +145,23 @@ func (s *signer) openKey() {
 
 func (s *signer) sign() {
 	text, form := s.editor.Value(), s.form.Value()
+	fingerprint := cmp.Or(s.own.Value(), signature.Fingerprint(s.Desk.PublicKey()))
 	kit.Fetch(s.Work, func(context.Context) (string, error) {
 		envelope, err := ucri.ParseEnvelope([]byte(text))
 		if err != nil {
 			return "", err
 		}
-		if envelope.Signature, err = s.Desk.Sign(envelope, form); err != nil {
+		key, err := s.Node.PrivateKey(s.Desk.OID(), fingerprint)
+		if err != nil {
+			return "", err
+		}
+		if envelope.Signature, err = signature.Sign(envelope, key, form); err != nil {
 			return "", err
 		}
 		return kit.Indent(envelope.JSON()), nil
 	}, func(signed string, err error) {
 		if !s.failed(s.T("signer.sign_failed"), err) && s.editor.Value() == text {
-			s.set(signed)
+			s.replace(signed)
 		}
 	})
 }

@@ -19,15 +19,20 @@ import (
 func Health(env *kit.Env) kit.Screen {
 	badge := kit.NewBadge(verdict(env.Words, engine.Health{Condition: engine.Starting}))
 	content := kit.Row(badge, kit.Middle(kit.Word(env.T("status.details")).Small().Coloured(look.Info.Ink())))
-	link := &link{content: content, tapped: func() { env.Open(route.Trouble{}) }}
-	link.ExtendBaseWidget(link)
+	network := newLink(content, func() { env.Open(route.Trouble{}) })
+	keys, settings := newConcern(env, route.Keys), newConcern(env, route.Settings)
+	all := kit.Row(network, keys.link, settings.link)
 	load := kit.Loader(env.Work,
 		func(_ context.Context, node *engine.Node) (engine.Health, error) { return node.Health(), nil },
 		func(_ *engine.Node, health engine.Health, _ error) {
 			badge.Set(verdict(env.Words, health))
-			content.Refresh()
+			keys.set(keysConcern(env.Words, health))
+			settings.set(settingsConcern(env.Words, health))
+			// "All in order" must not stand beside a warning.
+			showIf(network, health.Condition != engine.Healthy || !keys.link.Visible() && !settings.link.Visible())
+			all.Refresh()
 		})
-	return kit.Screen{Content: link, Refresh: func() { load(env.Node) }}
+	return kit.Screen{Content: all, Refresh: func() { load(env.Node) }}
 }
 
 func verdict(w *words.Words, h engine.Health) kit.Status {
@@ -60,6 +65,12 @@ type link struct {
 	widget.BaseWidget
 	content fyne.CanvasObject
 	tapped  func()
+}
+
+func newLink(content fyne.CanvasObject, tapped func()) *link {
+	l := &link{content: content, tapped: tapped}
+	l.ExtendBaseWidget(l)
+	return l
 }
 
 func (l *link) Tapped(*fyne.PointEvent) { l.tapped() }

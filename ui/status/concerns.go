@@ -1,0 +1,60 @@
+package status
+
+import (
+	"fyne.io/fyne/v2"
+
+	"leitpult/engine"
+	"leitpult/ui/kit"
+	"leitpult/ui/look"
+	"leitpult/ui/words"
+)
+
+// concern is a badge that leads to the page on which a person can see to it. Without a status it is hidden.
+type concern struct {
+	badge *kit.Badge
+	link  *link
+}
+
+func newConcern(env *kit.Env, page kit.PageID) concern {
+	badge := kit.NewBadge(kit.Status{})
+	c := concern{badge, newLink(badge, func() { env.Open(page) })}
+	c.link.Hide()
+	return c
+}
+
+func (c concern) set(s kit.Status) {
+	c.badge.Set(s)
+	showIf(c.link, s.Word != "")
+}
+
+func showIf(object fyne.CanvasObject, wanted bool) {
+	if wanted {
+		object.Show()
+	} else {
+		object.Hide()
+	}
+}
+
+func keysConcern(w *words.Words, h engine.Health) kit.Status {
+	switch {
+	case len(h.Expiring) > 0 && h.At.After(h.Expiring[0].NotAfter):
+		return kit.Status{Tone: look.Bad, Word: w.T("status.certificate_expired")}
+	case h.KeyChanges > 0:
+		return kit.Status{Tone: look.Warning, Word: w.N("status.keys_changed", h.KeyChanges)}
+	case len(h.Expiring) > 0:
+		return kit.Status{Tone: look.Warning, Word: w.T("status.certificate_expiring")}
+	default:
+		return kit.Status{}
+	}
+}
+
+func settingsConcern(w *words.Words, h engine.Health) kit.Status {
+	switch {
+	case h.Settings.Err != nil:
+		return kit.Status{Tone: look.Bad, Word: w.T("status.settings_broken")}
+	case len(h.Settings.NeedRestart) > 0:
+		return kit.Status{Tone: look.Info, Word: w.T("status.restart_pending")}
+	default:
+		return kit.Status{}
+	}
+}
