@@ -72,7 +72,8 @@ func newCentreForm(w *Window) *centreForm {
 	}
 	f.name = ask("name", w.T("start.example_name"), isName)
 	f.oid = ask("oid", "1.2.3.10", isOID)
-	f.oid.Input = container.NewBorder(nil, nil, nil, setup.OIDButton(w.Words, w.frame, false, f.oid.entry.SetText), f.oid.entry)
+	f.oid.Field = kit.NewField(f.oid.Label, w.T("start.hint.oid"),
+		container.NewBorder(nil, nil, nil, setup.OIDButton(w.Words, w.frame, false, f.oid.entry.SetText), f.oid.entry))
 	f.phone = ask("phone", "+49 30 23125 001", isPhone)
 	f.email = ask("email", "technik@example.org", isEmail)
 	f.content = kit.Column(kit.Gap+kit.Tight, f.name.Field, f.oid.Field, f.phone.Field, f.email.Field,

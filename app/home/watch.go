@@ -74,7 +74,8 @@ func watch(ctx context.Context, node *engine.Node, log *slog.Logger) {
 			if w.concerns(event.Name) {
 				changed()
 			}
-		case <-lost:
+		case err := <-lost:
+			log.Warn("changes of files may have been missed, so they are read anew", "error", err)
 			changed()
 		case <-poll:
 			if due == nil && w.stale() {

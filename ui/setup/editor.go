@@ -38,6 +38,7 @@ type editor struct {
 	files   map[string]*string // the values of the keys that name a file
 	first   fyne.Focusable
 	touched bool
+	blamed  bool // trouble shows something
 	trouble *kit.Slot
 	button  *widget.Button
 }
@@ -51,7 +52,7 @@ func (e *editor) open(title string, save func(), rows ...fyne.CanvasObject) {
 	e.button = kit.Primary(e.T("setup.save"), theme.ConfirmIcon(), save)
 	buttons := kit.Row(e.button, widget.NewButton(e.T("shell.cancel"), e.closeEditor))
 	foot := kit.Column(0, widget.NewSeparator(), kit.Inset(kit.Margin, kit.Gap, kit.Column(0, e.trouble, buttons)))
-	e.screen.editor = e
+	e.editing = e
 	e.body.Set(kit.Titled(title, kit.Above(foot, kit.Scroll(kit.Column(kit.Gap+kit.Tight, rows...)))))
 	e.Window.Canvas().Focus(e.first)
 }
@@ -63,6 +64,11 @@ func (e *editor) field(key string, input fyne.CanvasObject) *kit.Field {
 
 func (e *editor) changed(key string) {
 	e.touched = true
+	if e.blamed {
+		e.blamed = false
+		e.trouble.Set(nil)
+		e.body.Refresh()
+	}
 	e.fields[key].SetFault("")
 }
 
@@ -129,7 +135,7 @@ func (e *editor) run(work func() error, saved func()) {
 	e.trouble.Set(nil)
 	e.Work.Do(func(context.Context) error { return work() }, func(err error) {
 		e.button.Enable()
-		switch left := e.screen.editor != e; {
+		switch left := e.editing != e; {
 		case err == nil:
 			if !left {
 				e.closeEditor()
@@ -145,6 +151,7 @@ func (e *editor) run(work func() error, saved func()) {
 
 // blame puts each fault beside its field, and above the buttons what has none.
 func (e *editor) blame(err error) {
+	e.blamed = true
 	rest := e.place(err)
 	text := []string{e.T("setup.see_fields")}
 	if _, broken := errors.AsType[*settings.FileError](rest); broken {

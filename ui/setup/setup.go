@@ -40,7 +40,7 @@ type screen struct {
 	scroll   *container.Scroll
 	notices  *kit.Slot
 	sections *kit.Slot
-	editor   *editor // nil while the overview is shown
+	editing  *editor // nil while the overview is shown
 }
 
 func newScreen(env *kit.Env) kit.Screen {
@@ -84,13 +84,13 @@ func (s *screen) show(now state) {
 
 // escape leaves an editor in which nothing would be lost.
 func (s *screen) escape() {
-	if s.editor != nil && !s.editor.touched {
+	if s.editing != nil && !s.editing.touched {
 		s.closeEditor()
 	}
 }
 
 func (s *screen) closeEditor() {
-	s.editor = nil
+	s.editing = nil
 	s.Window.Canvas().Unfocus()
 	s.body.Set(s.overview)
 	s.refresh()

@@ -186,3 +186,11 @@ func TestEditsOfTheFileReachTheWindowAndAreNotOverwritten(t *testing.T) {
 	enginetest.Must(t, node.Reload())
 	w.See("Diese Leitstelle", "23125 999")
 }
+
+func TestTheFirstStartOffersToBuildTheOID(t *testing.T) {
+	w := uitest.Open(t, &uitest.Host{}, words.English)
+	w.Tap("Build…")
+	w.Fill("Municipality key", "11000000")
+	w.Tap("Use this OID")
+	w.See("Welcome", "1.2.3.1.276.11.1.0.0.0.1")
+}
