@@ -4,6 +4,9 @@ package app_test
 
 import (
 	"encoding/json"
+	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -25,6 +28,10 @@ func TestTheExportedKeyIsTheOneThatTheRegistryLists(t *testing.T) {
 
 func TestKeysAreRotatedWithoutAWindow(t *testing.T) {
 	c := twoDesks(t)
+	c.run("key", "rotate", "--owner", deskA, "0000").fails(2, "private_key_file")
+	text, err := os.ReadFile(filepath.Join(c.dir, "leitpult.toml"))
+	c.ok(err)
+	c.write("leitpult.toml", regexp.MustCompile(`private_key_file = "[^"]*", `).ReplaceAllString(string(text), "")) // desk A's
 	c.serve()
 	before := c.run("key", "export", "--desk", deskA).stdout
 	c.run("key", "generate").fails(2, "--owner", deskA, deskB)

@@ -72,7 +72,7 @@ func (s *signer) offerOwnKeys(_ ucri.OID, keys []engine.OwnKey, err error) {
 	}
 	var options []kit.Option[string]
 	for _, key := range keys {
-		const shown = len("0000 0000")
+		const shown = len("0000")
 		options = append(options, kit.Option[string]{Value: key.Fingerprint, Label: words.Join(s.T("keys.use."+string(key.Use)), key.Fingerprint[:shown])})
 	}
 	options[0].Value = "" // follows a rotation
