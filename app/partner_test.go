@@ -105,7 +105,7 @@ func TestDoctorExplainsAHomeThatCannotStartAndChangesNothing(t *testing.T) {
 	good := c.read(filepath.Join(c.dir, "leitpult.toml"))
 
 	c.write("leitpult.toml", "[node\n"+good)
-	examine(1, "FAILED      settings", "leitpult.toml:1", "ok          journal")
+	examine(1, "FAILED      settings", "leitpult.toml, line 1", "ok          journal")
 	if runtime.GOOS == "linux" { // elsewhere the keyring cannot be taken away
 		c.write("leitpult.toml", strings.Replace(good, `keystore = "file"`, `keystore = "keyring"`, 1))
 		examine(1, "FAILED      keystore", "unlock it", "ok          port")

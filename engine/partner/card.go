@@ -18,6 +18,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+	"golang.org/x/text/unicode/norm"
 
 	"leitpult/engine/signature"
 	"leitpult/engine/textfile"
@@ -126,7 +127,7 @@ func (c Card) CheckNumber() string {
 			sum.Write(append(binary.AppendUvarint(nil, uint64(len(part))), part...))
 		}
 	}
-	add(string(c.OID), c.Name, c.Phone, c.Email, c.URL, string(c.authoritiesPEM()), string(c.ExchangeKey))
+	add(string(c.OID), norm.NFC.String(c.Name), c.Phone, norm.NFC.String(c.Email), c.URL, string(c.authoritiesPEM()), string(c.ExchangeKey))
 	for _, key := range c.Keys {
 		add(string(key.OID), key.Fingerprint)
 	}

@@ -82,6 +82,9 @@ func TestTheCheckNumberCoversTheWholeCardHoweverItWasSaved(t *testing.T) {
 		!parse(t, wide).HasCheckNumber(strings.ReplaceAll(number, " ", "-")) {
 		t.Errorf("the number is %q", number)
 	}
+	if !parse(t, bytes.ReplaceAll(file, []byte("ü"), []byte("u\u0308"))).HasCheckNumber(number) {
+		t.Error("a decomposed umlaut changes the number")
+	}
 	_, otherFile := published(t, "1.2.3.20")
 	other := parse(t, otherFile)
 	for what, change := range map[string]func(*partner.Card){

@@ -76,30 +76,32 @@ func newForm(s *screen, p settings.Peer) *form {
 	return f
 }
 
-func (f *form) input(key, text, hint string) *kit.Field {
+func (f *form) input(key, text, hint string, beside ...fyne.CanvasObject) *kit.Field {
 	entry := widget.NewEntry()
 	entry.Text, entry.OnSubmitted = text, func(string) { f.submit() }
-	f.inputs[key] = input{entry, kit.NewField(f.T("partners.field."+key), hint, entry)}
+	var row fyne.CanvasObject = entry
+	if len(beside) > 0 {
+		row = container.NewBorder(nil, nil, nil, kit.Row(beside...), entry)
+	}
+	f.inputs[key] = input{entry, kit.NewField(f.T("partners.field."+key), hint, row)}
 	return f.inputs[key].field
 }
 
 func (f *form) fileInput(key, path, hint string) *kit.Field {
-	field := f.input(key, path, hint)
-	entry := f.inputs[key].entry
-	field.Input = container.NewBorder(nil, nil, nil, widget.NewButton(f.T("partners.browse"), func() {
+	return f.input(key, path, hint, widget.NewButton(f.T("partners.browse"), func() {
 		picker := dialog.NewFileOpen(func(chosen fyne.URIReadCloser, err error) {
 			if err != nil {
-				field.SetFault(err.Error())
+				f.inputs[key].field.SetFault(err.Error())
 			} else if chosen != nil {
 				_ = chosen.Close() // only its name is needed
-				entry.SetText(chosen.URI().Path())
+				f.inputs[key].entry.SetText(chosen.URI().Path())
 			}
 		}, f.Window)
+		picker.SetTitleText(f.T("partners.field." + key))
 		picker.SetView(dialog.ListView)
 		picker.Show()
 		picker.Resize(fyne.NewSize(820, 540))
-	}), entry)
-	return field
+	}))
 }
 
 // complete marks what is missing, and an OID that cannot be taken.

@@ -27,7 +27,7 @@ const listWidth = 300
 
 // Page is the Partners screen.
 func Page() kit.Page {
-	return kit.Page{ID: route.Partners, Group: kit.Administration, Title: "partners.title", Icon: theme.AccountIcon(), Key: fyne.Key9, New: newScreen}
+	return kit.Page{ID: route.Partners, Group: kit.Administration, Title: "partners.title", Icon: theme.ComputerIcon(), Key: fyne.Key9, New: newScreen}
 }
 
 // rowID is a peer's OID, or one of those below.
@@ -55,7 +55,7 @@ type screen struct {
 
 func newScreen(env *kit.Env) kit.Screen {
 	if env.Practice {
-		return kit.Screen{Content: kit.Empty(theme.AccountIcon(), env.T("partners.practice"), env.T("partners.practice_hint"))}
+		return kit.Screen{Content: kit.Empty(theme.ComputerIcon(), env.T("partners.practice"), env.T("partners.practice_hint"))}
 	}
 	s := &screen{Env: env, pane: kit.NewSlot()}
 	s.list, s.guide = kit.NewMaster(s.show), newGuide(s)
@@ -78,7 +78,10 @@ func newScreen(env *kit.Env) kit.Screen {
 
 func (s *screen) refresh() {
 	s.load(struct{}{})
-	if s.current() == guideRow {
+	id := ucri.OID(s.current())
+	if _, isPeer := s.configured(id); id.Valid() && !isPeer { // it was removed elsewhere
+		s.open(guideRow)
+	} else if s.current() == guideRow {
 		s.guide.refresh()
 	}
 }

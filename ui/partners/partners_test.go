@@ -120,7 +120,7 @@ func TestAUCRMIsEnteredByFormAndChanged(t *testing.T) {
 
 	w.Tap("+ Connect another make")
 	w.Tap("Save and test")
-	w.See("Required")
+	w.See("Required", "Choose…")
 	for label, text := range map[string]string{
 		"OID of their UCRM": "1.2.3.20", "URL of their P2P API": "ftp://x", "Our account there": login.User, "Our secret there": "wrong",
 		"Their CA certificate": other.CAFile(), "Our address": freeAddress(t),

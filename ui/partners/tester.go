@@ -59,8 +59,8 @@ func (t *tester) start() {
 	t.busy = true
 	kit.Fetch(t.Work, func(ctx context.Context) (doctor.Report, error) { return doctor.Connection(ctx, t.Node, t.to), nil },
 		func(report doctor.Report, _ error) {
-			if !report.Failed() {
-				t.Node.RetryNow(t.to) // or the live link would go on saying otherwise until its next try
+			if !report.Failed() || !t.joining {
+				t.Node.RetryNow(t.to) // or the live link might go on saying otherwise until its next try
 			}
 			t.busy, t.at, t.report = false, t.Node.Clock().Now(), report
 			t.view.Set(t.draw())
