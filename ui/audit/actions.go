@@ -26,10 +26,16 @@ func writeCSV(w io.Writer, records iter.Seq2[store.Record, error]) error {
 	return journal.WriteCSV(w, table.Excel, records)
 }
 
+// setNotice also moves the list, since Fyne lays out only the nearest container anew.
+func (s *screen) setNotice(notice fyne.CanvasObject) {
+	s.notice.Set(notice)
+	s.body.Refresh()
+}
+
 // say shows how a check or an export has ended, until it is closed.
 func (s *screen) say(notice fyne.CanvasObject, actions ...fyne.CanvasObject) {
-	dismiss := widget.NewButton(s.T("journal.close"), func() { s.notice.Set(nil) })
-	s.notice.Set(kit.Inset(kit.Margin, kit.Gap, kit.Column(kit.Tight, notice, kit.Row(append(actions, dismiss)...))))
+	dismiss := widget.NewButton(s.T("journal.close"), func() { s.setNotice(nil) })
+	s.setNotice(kit.Inset(kit.Margin, kit.Gap, kit.Column(kit.Tight, notice, kit.Row(append(actions, dismiss)...))))
 }
 
 // export saves all that the search and the filters select, also what is not listed yet.

@@ -52,6 +52,7 @@ type screen struct {
 	list      *kit.Master[int64]
 	verifying bool
 
+	body                   *fyne.Container
 	notice, remark, detail *kit.Slot
 	dayFault               string
 }
@@ -80,15 +81,16 @@ func newScreen(env *kit.Env) kit.Screen {
 		{Title: env.T("journal.search"), Key: fyne.KeyF, Run: finder.Begin},
 	}
 	head := kit.Column(0, s.notice, kit.Inset(kit.Margin, kit.Gap, filters), widget.NewSeparator())
+	s.body = kit.Under(head, kit.Beside(listWidth, kit.Under(s.remark, s.list), s.detail))
 	return kit.Screen{
-		Content: kit.Titled(env.T("journal.title"), kit.Under(head, kit.Beside(listWidth, kit.Under(s.remark, s.list), s.detail)),
+		Content: kit.Titled(env.T("journal.title"), s.body,
 			widget.NewButtonWithIcon(commands[0].Title, theme.DocumentSaveIcon(), commands[0].Run),
 			widget.NewButtonWithIcon(commands[1].Title, theme.DocumentSaveIcon(), commands[1].Run),
 			kit.Primary(commands[2].Title, theme.ConfirmIcon(), commands[2].Run)),
 		Focus:    s.list,
 		Refresh:  func() { s.load(s.view) },
 		Commands: commands,
-		Escape:   func() { s.notice.Set(nil) },
+		Escape:   func() { s.setNotice(nil) },
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
 
 	. "leitpult/engine/enginetest"
@@ -63,8 +64,10 @@ func TestTheListGrowsAtItsEndAndAnExportHasAllThatIsSelected(t *testing.T) {
 	for i := range 230 {
 		Must(t, w.Node.Journal().Record(store.Record{Event: "of_a_later_version", Detail: fmt.Sprint("=", i)}))
 	}
+	Must(t, w.Node.Journal().Record(store.Record{Event: "not_selected"}))
+	w.See("=229", "not_selected")
 	typeInto(w, "Search", "later_version")
-	w.See("=229")
+	w.Gone("not_selected")
 	list := uitest.Find[*kit.Master[int64]](w, nil)
 	if list.Length() != 200 {
 		t.Fatalf("%d records are listed", list.Length())
@@ -89,6 +92,10 @@ func TestVerifyNamesTheEditedRecord(t *testing.T) {
 	w := afterAnIncident(t)
 	w.Tap("Verify journal")
 	w.See("The journal is whole", "Hash up to no.")
+	top := fyne.CurrentApp().Driver().AbsolutePositionForObject
+	if finder := uitest.Find[*kit.Finder](w, nil); top(uitest.Find[*kit.Master[int64]](w, nil)).Y < top(finder).Y+finder.Size().Height {
+		t.Error("the notice has pushed the search field over the list")
+	}
 
 	db, err := sql.Open("sqlite3", w.Node.Path(store.FileName))
 	Must(t, err)
