@@ -156,7 +156,7 @@ func (f *form) submit() {
 			return
 		}
 		if f.before.OID == "" {
-			f.screen.form = nil
+			f.form = nil
 		}
 		f.open(rowID(c.OID))
 		f.refresh()

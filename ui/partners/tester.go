@@ -117,7 +117,7 @@ func (t *tester) verdict() []fyne.CanvasObject {
 }
 
 func (t *tester) row(f doctor.Finding) fyne.CanvasObject {
-	icon, tone := fyne.Resource(theme.ContentRemoveIcon()), look.Neutral
+	icon, tone := theme.ContentRemoveIcon(), look.Neutral
 	switch f.Result {
 	case doctor.Passed:
 		icon, tone = theme.ConfirmIcon(), look.Good
