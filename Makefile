@@ -1,6 +1,6 @@
 # make run [ARGS="--home DIR"] opens the console; make test runs the tests. Both install what they need.
 
-.PHONY: run test build headless clean
+.PHONY: run test build headless screenshots clean
 
 run: build
 	@sh packaging/run.sh $(ARGS)
@@ -17,6 +17,11 @@ build:
 headless:
 	@sh packaging/setup.sh headless
 	go build -tags headless -o bin/leitpult-headless .
+
+# The README's pictures, taken from the real window.
+screenshots: build
+	@sh packaging/setup.sh screenshots
+	@sh packaging/screenshots.sh
 
 clean:
 	rm -rf bin dist

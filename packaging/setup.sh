@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: setup.sh headless|window|test
+# Usage: setup.sh headless|window|test|screenshots
 # Installs the Debian packages that are missing for that purpose. On other systems it names what to install.
 set -eu
 
@@ -7,14 +7,16 @@ compiler="gcc libc6-dev ca-certificates"
 window="pkg-config libgl-dev libgl1-mesa-dri libx11-dev libxcursor-dev libxi-dev libxinerama-dev libxrandr-dev
 	libxxf86vm-dev libxkbcommon-dev libasound2-dev"
 tests="gnome-keyring dbus curl openssl poppler-utils"
+camera="xvfb xdotool openbox x11-xkb-utils imagemagick"
 
 purpose=${1:-}
 case $purpose in
 headless) packages=$compiler ;;
 window) packages="$compiler $window" ;;
 test) packages="$compiler $window $tests" ;;
+screenshots) packages="$compiler $window $camera" ;;
 *)
-	echo "usage: $0 headless|window|test" >&2
+	echo "usage: $0 headless|window|test|screenshots" >&2
 	exit 2
 	;;
 esac
@@ -63,6 +65,10 @@ advise_elsewhere() {
 	if [ "$purpose" = test ] && ! { have curl && have openssl && have gnome-keyring-daemon; }; then
 		say "Some tests are skipped unless these are installed: $tests"
 	fi
+	if [ "$purpose" = screenshots ] && ! { have Xvfb && have xdotool && have openbox && have setxkbmap && have import; }; then
+		say "Screenshots need these, as Debian names them: $camera"
+		exit 1
+	fi
 }
 
 if have apt-get && have dpkg-query; then
@@ -76,7 +82,7 @@ if ! go list -m >/dev/null; then
 	exit 1
 fi
 
-if [ ! -e "bin/.prepared-$purpose" ]; then
+if [ "$purpose" != screenshots ] && [ ! -e "bin/.prepared-$purpose" ]; then
 	say "Building. The first time takes about 4 minutes on 2 cores and prints little: it is working."
 	mkdir -p bin
 	: >"bin/.prepared-$purpose"
