@@ -7,6 +7,7 @@ import (
 
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
+	"leitpult/ui/printout"
 	"leitpult/ui/words"
 )
 
@@ -45,6 +46,8 @@ func newConsole(w *Window, session *Session) *console {
 		}
 	})
 	w.work.Watch(session.Node.Changes(), c.refresh)
+	// What cannot be removed now is tried again at the next start, and only this user can read it.
+	w.work.Do(func(context.Context) error { return printout.Sweep(session.Node.Home()) }, func(error) {})
 	c.pulse()
 	return c
 }
@@ -101,7 +104,7 @@ func (c *console) sit(s *seat) {
 	c.frame.SetTitle(title)
 	c.header.refresh()
 	c.body.Set(s.content)
-	s.open(s.page)
+	s.open(kit.Return{PageID: s.page})
 }
 
 func (c *console) nextDesk() {

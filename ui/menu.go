@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"runtime"
+
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/dialog"
 	"fyne.io/fyne/v2/driver/desktop"
@@ -17,10 +19,35 @@ func (w *Window) item(title string, key fyne.KeyName, run func()) *fyne.MenuItem
 		}
 	})
 	if key != "" {
-		item.Shortcut = &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}
+		item.Shortcut = w.shortcut(key)
 	}
 	return item
 }
+
+func (w *Window) shortcut(key fyne.KeyName) fyne.Shortcut {
+	shortcut := &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}
+	if runtime.GOOS == "darwin" { // the system's menu needs the real keys, and shows symbols
+		return shortcut
+	}
+	name := string(key)
+	switch key {
+	case fyne.KeyReturn:
+		name = w.T("shell.key_return")
+	case fyne.KeySpace:
+		name = w.T("shell.key_space")
+	}
+	return wordedShortcut{shortcut, w.T("shell.key_control") + "+" + name}
+}
+
+// wordedShortcut is shown in our language. Fyne matches a shortcut by its name alone, and would write its keys in English.
+type wordedShortcut struct {
+	fyne.Shortcut
+	keys string
+}
+
+func (s wordedShortcut) Key() fyne.KeyName { return fyne.KeyName(s.keys) }
+
+func (wordedShortcut) Mod() fyne.KeyModifier { return 0 }
 
 func (w *Window) programMenu(first ...*fyne.MenuItem) *fyne.Menu {
 	quit := w.item(w.T("shell.quit"), fyne.KeyQ, w.askToQuit)

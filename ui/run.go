@@ -45,6 +45,7 @@ func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) er
 	// Once Fyne has stopped, fyne.Do runs on its caller's goroutine, so work must stop first.
 	frame.SetOnClosed(window.stop)
 	forget := context.AfterFunc(ctx, func() { fyne.Do(frame.Close) })
+	app.Lifecycle().SetOnStarted(func() { interceptEscape(frame) })
 	window.Start(startInPractice)
 	frame.ShowAndRun()
 	forget()

@@ -1,11 +1,14 @@
 package ui_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/lang"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/enginetest"
 	"leitpult/engine/settings"
@@ -33,7 +36,7 @@ func TestPreferencesAreInForceAtOnceAndSaved(t *testing.T) {
 	w.See("Inbox")
 	w.Ctrl(fyne.KeyComma)
 	next(w, 0)
-	w.See("Einstellungen", "Deutsch")
+	w.See("Darstellung und Ton", "Deutsch")
 	if got := lang.L("Cancel"); got != "Abbrechen" {
 		t.Errorf("Fyne's dialogs say %q", got)
 	}
@@ -70,7 +73,8 @@ func TestChangeOfLanguageKeepsTheDraft(t *testing.T) {
 	w.Keys("sou\tB2\tSchlüssel beim Nachbarn")
 	w.Ctrl(fyne.KeyComma)
 	next(w, 0)
-	w.See("Einstellungen")
+	w.See("Darstellung und Ton")
+	w.Until("the draft to open behind the dialog", func() bool { return w.ShowsBehind("Schlüssel beim Nachbarn") })
 	w.Press(fyne.KeyEscape)
 	w.See("Eingang", "Schlüssel beim Nachbarn")
 }
@@ -141,4 +145,45 @@ func checkShortcuts(t *testing.T, main *fyne.MainMenu) {
 			owners[name] = item.Label
 		}
 	}
+}
+
+func TestAnotherDeskLeavesTheFormAsItIs(t *testing.T) {
+	w := uitest.Console(t, uitest.Network())
+	w.Ctrl(fyne.KeyN)
+	w.Keys("sou\tB2\tKey at the neighbour's")
+	w.Ctrl(fyne.KeyD)
+	w.Gone("Key at the neighbour's")
+	w.Ctrl(fyne.KeyD)
+	w.See("Key at the neighbour's")
+	if w.FocusedField() == "" {
+		t.Error("no field has the keyboard")
+	}
+}
+
+func TestEscapeClosesADialogFromAPlainButton(t *testing.T) {
+	w := uitest.Console(t, uitest.Network())
+	w.Menu("About Leitpult")
+	w.Frame.Canvas().Focus(uitest.Find[*widget.Button](w, nil))
+	w.Press(fyne.KeyEscape)
+	w.See("Inbox")
+}
+
+func TestGermanMenuNamesGermanKeys(t *testing.T) {
+	w := uitest.Open(t, centreHost(t), words.German)
+	w.See("Eingang")
+	menus := w.Frame.MainMenu().Items
+	if keys, ok := menus[len(menus)-1].Items[0].Shortcut.(fyne.KeyboardShortcut); !ok || keys.Key() != "Strg+Leertaste" || keys.Mod() != 0 {
+		t.Errorf("the shortcut is shown as %v", keys)
+	}
+}
+
+func TestPrintoutsThatACrashLeftAreRemoved(t *testing.T) {
+	host := centreHost(t)
+	left := filepath.Join(host.Node.Home(), "print", "1", "leitpult.pdf")
+	enginetest.Must(t, os.MkdirAll(filepath.Dir(left), 0o700))
+	enginetest.Must(t, os.WriteFile(left, []byte("%PDF"), 0o600))
+	uitest.Open(t, host, words.English).Until("the file to go", func() bool {
+		_, err := os.Stat(left)
+		return os.IsNotExist(err)
+	})
 }

@@ -5,6 +5,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/theme"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
@@ -24,6 +25,9 @@ func (w *Window) awaitStop(target **console, restart func()) {
 	}, func(cause error) {
 		*target, c.stopped = nil, true
 		c.session.Close = func() error { return nil } // it is closed, and its cause is told here
+		if !c.session.Practice {
+			w.alarms.SetOutage(true)
+		}
 		if !c.session.Practice || w.active == c {
 			w.showStopped(cause, restart)
 		}
@@ -37,6 +41,14 @@ func (w *Window) showStopped(cause error, restart func()) {
 	if cause != nil {
 		body.Add(kit.Card(kit.Copyable(cause.Error(), fyne.TextStyle{Monospace: true})))
 	}
-	body.Add(kit.Row(kit.Primary(w.T("status.restart"), theme.ViewRefreshIcon(), restart)))
-	w.showPlain(centred(720, body), func() { w.showStopped(cause, restart) })
+	again := func() { w.showStopped(cause, restart) }
+	acknowledge := func() { w.alarms.SetOutage(false); again() }
+	buttons := kit.Row(kit.Primary(w.T("status.restart"), theme.ViewRefreshIcon(), func() { w.alarms.SetOutage(false); restart() }))
+	body.Add(buttons)
+	var menus []*fyne.Menu
+	if w.alarms.Outage() {
+		buttons.Add(widget.NewButtonWithIcon(w.T("alarm.acknowledge"), theme.ConfirmIcon(), acknowledge))
+		menus = append(menus, fyne.NewMenu(w.T("alarm.menu"), w.item(w.T("alarm.acknowledge"), fyne.KeySpace, acknowledge)))
+	}
+	w.showPlain(centred(720, body), again, menus...)
 }

@@ -133,6 +133,7 @@ func (w *Window) open(target **console, retry func(), start func() (*Session, er
 		default:
 			*target = newConsole(w, session)
 			w.awaitStop(target, retry)
+			w.followSettings(session.Node)
 			w.enter(*target)
 		}
 	})
@@ -174,9 +175,9 @@ func (w *Window) useFileKeystore() {
 }
 
 // showPlain shows something that is not a console. again shows it anew, in another language.
-func (w *Window) showPlain(content fyne.CanvasObject, again func()) {
+func (w *Window) showPlain(content fyne.CanvasObject, again func(), menus ...*fyne.Menu) {
 	w.active, w.redraw = nil, again
-	menu := fyne.NewMainMenu(w.programMenu())
+	menu := fyne.NewMainMenu(append([]*fyne.Menu{w.programMenu()}, menus...)...)
 	if w.centre != nil {
 		content, menu.Items = w.underAlarms(content), append(menu.Items, w.alarmMenu())
 	}

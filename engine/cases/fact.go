@@ -5,6 +5,7 @@ package cases
 import (
 	"cmp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
 
@@ -89,6 +90,16 @@ type note struct {
 // Read returns what a message means for a case, or false if it belongs to none. A dropped-in app takes part if its
 // messages have a sharedIncidentId, and is a hand-over if they are named as those of incident_transfer are.
 func Read(t ucri.MessageType, data string) (Fact, bool) {
+	f, ok := ReadWhole(t, data)
+	f.Text = ucri.Shorten(f.Text, maxText)
+	return f, ok
+}
+
+// Shortened reports whether Read may have cut the Text.
+func (f Fact) Shortened() bool { return utf8.RuneCountInString(f.Text) >= maxText }
+
+// ReadWhole is Read with all of the Text.
+func ReadWhole(t ucri.MessageType, data string) (Fact, bool) {
 	var c content
 	// The answers to a resource request allow further members of any type, which must not make them unreadable.
 	if json.Unmarshal([]byte(strings.TrimPrefix(data, "\uFEFF")), &c, ignoreMistyped()) != nil {
@@ -115,12 +126,11 @@ func Read(t ucri.MessageType, data string) (Fact, bool) {
 		}
 		f.Text = strings.Join(texts, "\n")
 	}
-	f.Text = ucri.Shorten(f.Text, maxText)
 	return f, f.Incident != ""
 }
 
 func (c content) unitFact(schema string) (Fact, bool) {
-	f := Fact{RequestID: c.RequestID, Text: ucri.Shorten(c.Comment, maxText)}
+	f := Fact{RequestID: c.RequestID, Text: c.Comment}
 	switch schema {
 	case "acknowledgement":
 		f.Kind = decision(c.UnitStatus)

@@ -37,6 +37,7 @@ type Board struct {
 	notify  func(*fyne.Notification)
 
 	unreadable, unacknowledged bool // the store has failed
+	outage                     bool // the centre has stopped, and nobody has acknowledged that
 	readableAt                 time.Time
 }
 
@@ -78,9 +79,22 @@ func (b *Board) loaded(sources []Source, now pending, err error) {
 		b.readableAt = time.Now().Add(ReadingTime)
 	}
 	b.pending, b.unreadable = now, err != nil
-	b.Siren.Set(b.total > 0)
+	b.ring()
 	b.Refresh()
 }
+
+func (b *Board) ring() { b.Siren.Set(b.total > 0 || b.outage) }
+
+// SetOutage raises or ends the alarm for a centre that has stopped, whose desks can raise none. It has no banner.
+func (b *Board) SetOutage(on bool) {
+	if b.outage = on; on {
+		b.notify(fyne.NewNotification(b.T("alarm.notification_title"), b.T("alarm.notification")))
+	}
+	b.ring()
+}
+
+// Outage reports whether that alarm is raised.
+func (b *Board) Outage() bool { return b.outage }
 
 // send runs in the background. A desktop that never answers must not keep the program from ending.
 func (b *Board) send(ctx context.Context, n *fyne.Notification) (struct{}, error) {

@@ -23,6 +23,7 @@ type dossier struct {
 	catalogues error // why keywords and vehicle types could not be looked up
 	partner    ucri.Participant
 	registered bool
+	whole      bool // no text is cut short: it is for paper
 }
 
 // offer is the message that a case is about. It is read once, however often the case changes.
@@ -73,6 +74,34 @@ func readOffer(ctx context.Context, env *kit.Env, id desk.ID) (*offer, error) {
 		fields = schema.Fields()
 	}
 	return &offer{id: id, data: m.Data, sheet: sheet.Read(env.Words, fields, []byte(m.Data))}, nil
+}
+
+// unabridged returns a copy with all of each text that a case keeps only the start of. It runs in the background.
+func (d *dossier) unabridged(ctx context.Context, from *desk.Desk) (*dossier, error) {
+	c := *d
+	c.whole, c.Timeline, c.Standing.Units = true, slices.Clone(d.Timeline), slices.Clone(d.Standing.Units)
+	for i, s := range d.Timeline {
+		if !s.Fact.Shortened() {
+			continue
+		}
+		m, err := from.Message(ctx, s.ID)
+		if err != nil {
+			return nil, err
+		}
+		fact, _ := cases.ReadWhole(m.Type, m.Data)
+		if c.Timeline[i].Fact.Text = fact.Text; s.Verdict.Doubtful() || fact.Kind == cases.Remark {
+			continue // it has no say in the standing
+		}
+		if d.Standing.Reason == s.Fact.Text {
+			c.Standing.Reason = fact.Text
+		}
+		for j, u := range d.Standing.Units {
+			if u.ID == fact.RequestID && u.Comment == s.Fact.Text {
+				c.Standing.Units[j].Comment = fact.Text
+			}
+		}
+	}
+	return &c, nil
 }
 
 // offerOf returns the message that a case is about. A stray case has none.

@@ -19,7 +19,16 @@ import (
 // viewingTime is how long a printout's file is kept for the viewer, unless the program ends first.
 const viewingTime = 10 * time.Minute
 
-// document is all of a case for paper. It runs in the background.
+// pdfOf runs in the background.
+func pdfOf(ctx context.Context, env *kit.Env, d *dossier) ([]byte, error) {
+	whole, err := d.unabridged(ctx, env.Desk)
+	if err != nil {
+		return nil, err
+	}
+	return document(env, whole).PDF()
+}
+
+// document is all of a case for paper.
 func document(env *kit.Env, d *dossier) printout.Document {
 	app := appName(env, d.CaseSummary)
 	offered, _ := offerOf(d.Case)
@@ -85,11 +94,11 @@ func (p *pane) print() {
 	}
 	p.printing = true
 	kit.Fetch(p.Work, func(ctx context.Context) (printout.Job, error) {
-		pdf, err := document(p.Env, d).PDF()
+		pdf, err := pdfOf(ctx, p.Env, d)
 		if err != nil {
 			return printout.Job{}, err
 		}
-		job, err := printout.Print(ctx, pdf)
+		job, err := printout.Print(ctx, p.Node.Home(), pdf)
 		if err == nil && (job.Printed || ctx.Err() != nil) {
 			_ = job.Remove() // it has been printed all the same, and the folder is private
 		}
@@ -98,7 +107,8 @@ func (p *pane) print() {
 		p.printing = false
 		switch {
 		case err != nil:
-			p.say(kit.Notice(kit.Status{Tone: look.Bad, Word: p.T("case.print_failed")}, p.T("case.print_failed_hint"), kit.OneLine(err.Error())))
+			failed := kit.Notice(kit.Status{Tone: look.Bad, Word: p.T("case.print_failed")}, p.T("case.print_failed_hint"))
+			p.say(kit.Column(kit.Tight, failed, kit.Details(p.Words, err)))
 		case job.Printed:
 			p.say(kit.Notice(kit.Status{Tone: look.Good, Word: p.T("case.printed")}))
 		default:
@@ -117,8 +127,8 @@ func (p *pane) save() {
 		return
 	}
 	name := fmt.Sprintf("%s-%s-%d.pdf", p.T("case.file_name"), d.Timeline[0].At.Local().Format("2006-01-02-1504"), d.ID)
-	p.SaveFile(name, func(_ context.Context, w io.Writer) error {
-		pdf, err := document(p.Env, d).PDF()
+	p.SaveFile(name, func(ctx context.Context, w io.Writer) error {
+		pdf, err := pdfOf(ctx, p.Env, d)
 		if err == nil {
 			_, err = w.Write(pdf)
 		}

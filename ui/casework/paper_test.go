@@ -4,6 +4,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -37,10 +38,10 @@ func TestPracticeCaseIsPrintedAndSaved(t *testing.T) {
 	w.See("No cases yet")
 	r := &room{Window: w, t: t, north: node.Desks()[0], south: node.Desks()[1]}
 	r.Send(r.south, with(t, r.Incident(r.north.OID()), "informers", []map[string]string{{"name": "Łęcka-Şahin", "surname": "Işıl"}}))
-	r.southDoes(1, cases.Note{Text: "Schlüssel beim Nachbarn"})
+	r.southDoes(1, cases.Note{Text: "Schlüssel beim Nachbarn. " + strings.Repeat("Rauch. ", 400) + "Hintereingang"})
 	r.pick("B2")
 	r.See("Latest note")
-	texts := []string{"PRACTICE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Signature valid", "Your answer is awaited"}
+	texts := []string{"PRACTICE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Hintereingang", "Signature valid", "Your answer is awaited"}
 
 	// The stand-in for the printer keeps what it is given, and where from.
 	folder := t.TempDir()
@@ -61,4 +62,16 @@ func TestPracticeCaseIsPrintedAndSaved(t *testing.T) {
 	r.Tap("Save")
 	r.See("Saved as " + folder)
 	wantOnPaper(t, filepath.Join(folder, "saved.pdf"), texts...)
+}
+
+func TestCauseOfAFailedPrintIsShownOnRequest(t *testing.T) {
+	r := newRoom(t)
+	r.receive("Tree on the road")
+	t.Setenv("PATH", t.TempDir())
+	r.Menu("Print")
+	r.See("Nothing was printed")
+	technical := regexp.MustCompile(`exec:|[{}]|1\.2\.3\.|[0-9a-f]{8}-`)
+	want(t, "what is technical on the screen", technical.FindString(strings.Join(r.Texts(), "\n")), "")
+	r.Tap("Technical details")
+	r.See(`exec: "lp"`)
 }

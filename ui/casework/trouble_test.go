@@ -120,8 +120,10 @@ func TestNewVersionIsNotAcceptedUnseen(t *testing.T) {
 	AwaitInbox(t, r.north, 2) // the window has not run since
 	r.next()
 	r.See("Roof on fire", "has just sent a new version")
-	r.next()
-	r.See("Nothing was sent")
+	r.Until("the refusal", func() bool { // a key does nothing while the first attempt is still under way
+		r.next()
+		return r.Shows("Nothing was sent")
+	})
 	r.wantSent(0)
 	r.next()
 	r.See("You have accepted")

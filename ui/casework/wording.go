@@ -142,7 +142,11 @@ func circumstances(env *kit.Env, d *dossier) string {
 	if at, ok := moment(d.Standing.Pickup); ok && transport && d.State == cases.Accepted {
 		pickup = env.T("case.pickup_at", words.With{"Time": env.Time(at)})
 	}
-	if said := (words.With{"Text": kit.OneLine(d.Standing.Reason)}); d.Standing.Reason != "" {
+	text := d.Standing.Reason
+	if !d.whole {
+		text = kit.OneLine(text)
+	}
+	if said := (words.With{"Text": text}); text != "" {
 		if reason = env.T("case.said", said); transport && d.State == cases.Rejected {
 			reason = env.T("case.alternative_is", said)
 		}

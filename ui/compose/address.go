@@ -21,8 +21,11 @@ type address struct {
 	view                      fyne.CanvasObject
 	kindEntry, recipientEntry *form.Entry
 	kindField, recipientField *kit.Field
+	encrypted                 *kit.Text
 	status                    *kit.Badge
 	warning                   *kit.Slot
+	recipientRow              *fyne.Container
+	shown                     kit.Status
 	warned                    string
 
 	kind       ucri.MessageType
@@ -54,8 +57,11 @@ func newAddress(env *kit.Env, layer *form.Layer, kindChosen func(ucri.MessageTyp
 		}
 	})
 	a.kindField = kit.NewField(env.T("compose.type"), "", a.kindEntry)
-	a.recipientField = kit.NewField(env.T("compose.recipient"), "", container.NewBorder(nil, nil, nil, a.status, a.recipientEntry))
-	a.view = kit.Column(0, kit.Halves(a.kindField, a.recipientField), a.warning)
+	a.recipientRow = container.NewBorder(nil, nil, nil, a.status, a.recipientEntry)
+	a.recipientField = kit.NewField(env.T("compose.recipient"), "", a.recipientRow)
+	a.encrypted = kit.Line(env.T("compose.encrypted")).Small().Muted()
+	a.encrypted.Hide()
+	a.view = kit.Column(0, kit.Halves(a.kindField, kit.Column(2, a.recipientField, a.encrypted)), a.warning)
 	return a
 }
 
@@ -79,7 +85,15 @@ func (a *address) refresh() {
 	if p, ok := a.Desk.Lookup(a.to); ok {
 		status = a.AvailabilityStatus(p.Status)
 	}
-	a.status.Set(status)
+	if status != a.shown {
+		a.shown = status
+		a.status.Set(status)
+		a.recipientRow.Refresh() // Fyne does not make room for a badge that was hidden
+	}
+	if plain := !a.Desk.Encrypts(a.to); plain != a.encrypted.Hidden {
+		a.encrypted.Hidden = plain
+		a.view.Refresh()
+	}
 	if a.to != "" {
 		a.recipientField.SetFault(a.fault())
 	}

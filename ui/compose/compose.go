@@ -86,10 +86,11 @@ func (c *composer) receive(request kit.Request) {
 	switch r := request.(type) {
 	case route.Draft:
 		c.openDraft(r.ID)
+	case kit.Return:
+		c.enter(c.tabs.current)
 	case route.Compose:
-		c.address.except = r.Except
 		c.begin(desk.Outgoing{To: r.To, Type: r.Type}, func(doc *form.Document) {
-			if r.Data != "" {
+			if c.address.except = r.Except; r.Data != "" {
 				doc.SetJSON(r.Data)
 				doc.Restamp()
 			}
@@ -98,19 +99,24 @@ func (c *composer) receive(request kit.Request) {
 			c.tell(look.Info, c.T("compose.passing"), "")
 		}
 	default:
-		c.address.except = ""
 		c.begin(desk.Outgoing{}, nil)
 	}
 }
 
 // begin starts on another message, which fill may prepare. The one before it stays among the drafts.
 func (c *composer) begin(o desk.Outgoing, fill func(*form.Document)) {
-	canvas := c.Window.Canvas()
-	canvas.Unfocus() // a marked suggestion belongs to the message before
+	c.leaveField() // a marked suggestion belongs to the message before
 	if c.load(o, fill); c.doc.Broken() {
-		c.showTab(jsonTab)
-	} else if c.showTab(formTab); c.address.to == "" {
-		canvas.Focus(c.address.recipientEntry)
+		c.enter(jsonTab)
+	} else {
+		c.enter(formTab)
+	}
+}
+
+// enter shows a tab, with the keyboard where typing starts.
+func (c *composer) enter(t tab) {
+	if c.showTab(t); t == formTab && c.address.to == "" {
+		c.Window.Canvas().Focus(c.address.recipientEntry)
 	}
 }
 
@@ -124,6 +130,7 @@ func (c *composer) load(o desk.Outgoing, fill func(*form.Document)) {
 		return
 	}
 	c.notice.Set(nil)
+	c.address.except = ""
 	if c.state.Set(""); c.kept && c.id != o.MessageID {
 		c.state.Set(c.T("compose.put_aside"))
 	}

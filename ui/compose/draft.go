@@ -2,6 +2,7 @@ package compose
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"strings"
 	"time"
@@ -23,8 +24,15 @@ import (
 // saveAfter is the most typing that a crash can take. Saving each key would flush the disk for each.
 const saveAfter = 500 * time.Millisecond
 
+// unsent is what a draft holds besides its message.
+type unsent struct {
+	Form   string   `json:"form"`
+	Except ucri.OID `json:"except,omitempty"`
+}
+
 func (c *composer) draft() desk.Draft {
-	return desk.Draft{Outgoing: c.outgoing(c.doc.JSON()), Typed: c.doc.Typed()}
+	typed, _ := json.Marshal(unsent{Form: c.doc.Typed(), Except: c.address.except}) // two strings
+	return desk.Draft{Outgoing: c.outgoing(c.doc.JSON()), Typed: string(typed)}
 }
 
 // edited follows each change by a person.
@@ -94,10 +102,13 @@ func (c *composer) openDraft(id ucri.MessageID) {
 		if draft.Name != "" {
 			draft.MessageID = ""
 		}
-		c.address.except = ""
+		var rest unsent
+		_ = json.Unmarshal([]byte(draft.Typed), &rest) // without it, the draft still has its message
 		c.begin(draft.Outgoing, func(doc *form.Document) {
-			if doc.Restore(draft.Data, draft.Typed); draft.Name != "" {
+			if doc.Restore(draft.Data, rest.Form); draft.Name != "" {
 				doc.Renew()
+			} else {
+				c.address.except = rest.Except
 			}
 		})
 	})

@@ -57,9 +57,17 @@ func (c *composer) toggle(t tab) {
 	c.showTab(t)
 }
 
+// leaveField has the field with the keyboard settle its text. A dialog keeps the keyboard: a change of language
+// reopens the draft behind one.
+func (c *composer) leaveField() {
+	if canvas := c.Window.Canvas(); canvas.Overlays().Top() == nil {
+		canvas.Unfocus()
+	}
+}
+
 func (c *composer) showTab(t tab) {
 	canvas := c.Window.Canvas()
-	canvas.Unfocus() // a field that is left settles its text
+	c.leaveField()
 	c.tabs.choose(t)
 	switch {
 	case t == jsonTab:

@@ -16,6 +16,18 @@ func PassEscape(from fyne.CanvasObject, event *fyne.KeyEvent) bool {
 	return true
 }
 
+// RescueEscape is called for each Escape before Fyne sees it. If one of Fyne's own widgets has the focus, which would
+// swallow the key, it hands the key to the window instead, and reports that.
+func RescueEscape(canvas fyne.Canvas) bool {
+	switch canvas.Focused().(type) {
+	case *widget.Button, *widget.Entry, *widget.Check, *widget.Select, *widget.Hyperlink, *widget.List, *widget.GridWrap:
+		canvas.OnTypedKey()(&fyne.KeyEvent{Name: fyne.KeyEscape})
+		return true
+	default:
+		return false
+	}
+}
+
 // DialogButton is a button that, while it has the focus, takes Return and lets Escape close its dialog.
 type DialogButton struct{ widget.Button }
 

@@ -36,6 +36,7 @@ func (e *Env) openFile(read func(string, int64) ([]byte, error), limit int64, do
 			return File{Name: chosen.URI().Name(), Content: content}, err
 		}, done)
 	}, e.Window)
+	picker.SetTitleText(e.T("shell.open_file"))
 	picker.SetView(dialog.ListView)
 	picker.Show()
 	picker.Resize(fyne.NewSize(820, 540))

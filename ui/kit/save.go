@@ -29,6 +29,7 @@ func (e *Env) SaveFile(name string, write func(context.Context, io.Writer) error
 		}, func(err error) { done(path, err) })
 	}, e.Window)
 	picker.SetFileName(name)
+	picker.SetTitleText(e.T("shell.save_file"))
 	picker.SetView(dialog.ListView)
 	picker.Show()
 	picker.Resize(fyne.NewSize(820, 540))

@@ -14,6 +14,9 @@ import (
 	"leitpult/ui/words"
 )
 
+// mostIDs keeps a request for thousands of units quick to open. The JSON has them all.
+const mostIDs = 20
+
 // standing says how far a received message can be trusted, or what became of a sent one.
 func standing(env *kit.Env, l *letter) fyne.CanvasObject {
 	if l.Direction == desk.Inbound {
@@ -68,7 +71,6 @@ func transport(env *kit.Env, l *letter) []fyne.CanvasObject {
 			add("mail.timeout", env.Duration(e.Timeout))
 		}
 	}
-	add("mail.message_id", string(l.MessageID))
 	more := kit.NewSlot()
 	more.Set(kit.Row(widget.NewButton(env.T("mail.technical"), func() { more.Set(technical(env, l)) })))
 	return append(rows, more)
@@ -80,9 +82,14 @@ func technical(env *kit.Env, l *letter) fyne.CanvasObject {
 	if l.Cause != nil {
 		cause = l.Cause.Error()
 	}
-	return kit.Column(kit.RowGap,
+	rows := kit.Column(kit.RowGap,
 		kit.Fact(env.T("mail.cause"), cause),
+		kit.Fact(env.T("mail.message_id"), string(l.MessageID)),
 		kit.Fact(env.T("mail.partner_oid"), string(l.Partner)),
 		kit.Fact(env.T("mail.form"), string(l.Form)),
 		kit.Fact(env.T("mail.fingerprint"), l.KeyFingerprint))
+	for _, id := range l.sheet.IDs[:min(len(l.sheet.IDs), mostIDs)] {
+		rows.Objects = append(rows.Objects, kit.Fact(id.Label, id.Value))
+	}
+	return rows
 }

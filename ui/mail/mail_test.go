@@ -20,18 +20,29 @@ func arrive(w *uitest.Window, keyword string) desk.Message {
 	return w.Send(w.Node.Desks()[1], incident)
 }
 
+// identify waits until m is the message in the pane, whose id is among its technical details.
+func identify(w *uitest.Window, m desk.Message) {
+	defer w.Frame.Canvas().Focus(w.Frame.Canvas().Focused()) // a tap takes it away
+	w.Until("the message "+string(m.MessageID), func() bool {
+		if w.Shows("Technical details") {
+			w.Tap("Technical details")
+		}
+		return w.Shows(string(m.MessageID))
+	})
+}
+
 func TestArrivalLeavesSelectionAndUnreadAlone(t *testing.T) {
 	w := uitest.Console(t, uitest.Network())
 	w.Menu("Inbox")
 	first := arrive(w, "FIRST")
 	w.Tap("FIRST")
-	w.See(string(first.MessageID))
+	identify(w, first)
 	w.Gone("1 new")
 
 	second := arrive(w, "SECOND")
 	w.See("SECOND", "1 new", string(first.MessageID))
 	w.Press(fyne.KeyUp)
-	w.See(string(second.MessageID))
+	identify(w, second)
 	w.Gone("1 new")
 }
 
@@ -75,7 +86,7 @@ func TestSearchAndFilter(t *testing.T) {
 	test.Type(w.Frame.Canvas().Focused(), "ölsp")
 	w.Gone("Incident · Türöffnung")
 	w.Press(fyne.KeyReturn)
-	w.See(string(second.MessageID))
+	identify(w, second)
 	w.Choose("Unread")
 	w.See("No message matches", string(second.MessageID))
 	w.Menu("Search")
@@ -95,7 +106,8 @@ func TestTimedOutMessageIsSentAgain(t *testing.T) {
 	w.Clock.Skip(ucri.DefaultTimeout)
 	w.See("Timed out · ", "Call the recipient")
 	w.Tap("Send again")
-	w.See("has not fetched the message yet", string(sent.MessageID))
+	w.See("has not fetched the message yet")
+	identify(w, sent)
 	if stored := w.Stored(w.Node.Desks()[0], desk.Outbound); len(stored) != 1 {
 		t.Errorf("the outbox has %d messages, want 1", len(stored))
 	}

@@ -180,7 +180,7 @@ func TestAStoppedNodeInterruptsEvenPractice(t *testing.T) {
 	w.See("Leave practice")
 	close(host.done)
 	w.See("Nothing is being sent or received", "the listener is gone")
-	w.Until("the alarm", func() bool { return host.Speaker.Rings.Load() > 0 && w.Notified.Load() != nil })
+	w.Until("the alarm", func() bool { return w.Speaker.Rings.Load() > 0 && w.Notified.Load() != nil })
 	w.Ctrl(fyne.KeySpace)
 	w.Gone("Acknowledge")
 	w.Tap("Start again")

@@ -86,7 +86,10 @@ func (d *Dialog) showSound(err error) {
 		return
 	}
 	notice := kit.Notice(kit.Status{Tone: look.Warning, Word: d.T("alarm.silent")}, d.T("preferences.silent_hint"))
-	d.put(d.sound, kit.Column(kit.Tight, notice, kit.Paragraph(kit.OneLine(err.Error())).Small().Muted()))
+	details := kit.NewDialogButton(d.T("mail.technical"), nil, func() {
+		d.put(d.sound, kit.Column(kit.Tight, notice, kit.Paragraph(err.Error()).Small().Muted()))
+	})
+	d.put(d.sound, kit.Column(kit.Tight, notice, kit.Row(details)))
 }
 
 // put fits the dialog to new content. Text wraps only once it has a width, so that takes two rounds.

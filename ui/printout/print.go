@@ -16,6 +16,8 @@ const (
 	spoolTimeout = 20 * time.Second
 	// viewerStart is how long a viewer has to fail. Some return at once, and others when their window is closed.
 	viewerStart = 2 * time.Second
+	// spoolDir is the folder in the home that holds the files of jobs.
+	spoolDir = "print"
 )
 
 // Job is a PDF that the system has taken.
@@ -28,9 +30,19 @@ type Job struct {
 // Remove deletes the job's file. A viewer needs it for a while; a printer does not.
 func (j Job) Remove() error { return os.RemoveAll(j.folder) }
 
-// Print puts a PDF in a private temporary file and gives that to the default printer or, failing that, to the viewer.
-func Print(ctx context.Context, pdf []byte) (Job, error) {
-	folder, err := os.MkdirTemp("", "leitpult-print-")
+// Sweep deletes the files that a crash has left in a home. They may name patients.
+func Sweep(home string) error { return os.RemoveAll(filepath.Join(home, spoolDir)) }
+
+// Print puts a PDF in a private file in the home, and gives that to the default printer or, failing that, to the viewer.
+func Print(ctx context.Context, home string, pdf []byte) (Job, error) {
+	jobs, err := filepath.Abs(filepath.Join(home, spoolDir)) // so that no command takes it for an option
+	if err == nil {
+		err = os.MkdirAll(jobs, 0o700)
+	}
+	if err != nil {
+		return Job{}, fmt.Errorf("make the folder for printouts: %w", err)
+	}
+	folder, err := os.MkdirTemp(jobs, "")
 	if err != nil {
 		return Job{}, fmt.Errorf("make a temporary folder: %w", err)
 	}

@@ -82,15 +82,15 @@ func TestPrintFallsBackToTheViewer(t *testing.T) {
 		lp, viewer      string
 		printed, failed bool
 	}{{works, fails, true, false}, {fails, works, false, false}, {fails, fails, false, true}} {
-		commands, temp := t.TempDir(), t.TempDir()
+		commands, home := t.TempDir(), t.TempDir()
+		temp := filepath.Join(home, "print")
 		for name, script := range map[string]string{"lp": c.lp, "xdg-open": c.viewer} {
 			if err := os.WriteFile(filepath.Join(commands, name), []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
 				t.Fatal(err)
 			}
 		}
 		t.Setenv("PATH", commands)
-		t.Setenv("TMPDIR", temp)
-		job, err := printout.Print(t.Context(), []byte("%PDF"))
+		job, err := printout.Print(t.Context(), home, []byte("%PDF"))
 		if job.Printed != c.printed || (err != nil) != c.failed || c.failed && !strings.Contains(err.Error(), "no default destination") {
 			t.Fatalf("%+v gave %+v, %v", c, job, err)
 		}

@@ -27,6 +27,15 @@ func (r *reader) dispatch(top node) {
 	r.group(top, r.unit, "requestedResources", "acknowledgedResources")
 }
 
+// identifiers takes the IDs by which the standard apps refer to an incident, a unit or a request.
+func (r *reader) identifiers(n node) {
+	for _, name := range []string{"sharedIncidentId", "resourceRequestId", "requestId"} {
+		if m, ok := n.take(name); ok {
+			r.IDs = append(r.IDs, Fact{Label: r.label(m), Value: r.text(m)})
+		}
+	}
+}
+
 // group adds a section with a fact for each item of the named members.
 func (r *reader) group(top node, word func(node) (lead, value string), names ...string) {
 	var facts []Fact
@@ -92,5 +101,6 @@ func (r *reader) remark(n node) (lead, value string) {
 }
 
 func (r *reader) unit(n node) (lead, value string) {
+	r.identifiers(n)
 	return words.Join(r.take(n, "resourceName"), r.take(n, "resourceType")), r.rest(n, " · ")
 }

@@ -52,6 +52,8 @@ type Sheet struct {
 	Issue    string
 	Lights   Lights
 	Sections []Section
+	// IDs tie the message to others. They mean nothing to a dispatcher, so the View leaves them out.
+	IDs []Fact
 }
 
 // Read words data. Nothing is hidden for being unexpected: root may be nil, a member that it does not know keeps
@@ -62,6 +64,7 @@ func Read(w *words.Words, root *apps.Field, data []byte) Sheet {
 		return Sheet{Sections: []Section{{Facts: []Fact{{Label: w.T("sheet.content"), Value: string(data)}}}}}
 	}
 	r := reader{words: w}
+	r.identifiers(top)
 	r.dispatch(top)
 	known := len(r.Sections) > 0
 

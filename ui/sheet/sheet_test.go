@@ -92,7 +92,14 @@ func TestEveryValueOfEveryMessageIsOnTheSheetOnce(t *testing.T) {
 		var markers []string
 		data, _ := json.Marshal(filled(message.Fields(), &markers))
 		for _, fields := range []*apps.Field{message.Fields(), nil} { // nil as for an app that is unknown here
-			text := sheet.Read(english, fields, data).Text(english)
+			read := sheet.Read(english, fields, data)
+			text := read.Text(english)
+			if strings.Contains(text, "sharedIncidentId") {
+				t.Errorf("%s: the incident's ID is in view", kind)
+			}
+			for _, id := range read.IDs {
+				text += "\n" + id.Value
+			}
 			for _, marker := range markers {
 				if n := strings.Count(text, marker); n != 1 {
 					t.Errorf("%s: %s is on the sheet %d times", kind, marker, n)

@@ -58,6 +58,11 @@ func (w *Window) Texts() []string {
 	return texts
 }
 
+// ShowsBehind reports whether the window's content has the text, whatever dialog covers it.
+func (w *Window) ShowsBehind(text string) bool {
+	return slices.ContainsFunc(all[*widget.RichText](w.Frame.Content()), func(t *widget.RichText) bool { return strings.Contains(t.String(), text) })
+}
+
 func all[T fyne.CanvasObject](root fyne.CanvasObject) []T {
 	var found []T
 	walk(nil, root, func(path []fyne.CanvasObject) {
@@ -152,7 +157,9 @@ func (w *Window) Press(key fyne.KeyName) {
 	if focused == nil {
 		w.t.Fatalf("nothing has the focus for %s", key)
 	}
-	focused.TypedKey(&fyne.KeyEvent{Name: key})
+	if key != fyne.KeyEscape || !kit.RescueEscape(w.Frame.Canvas()) {
+		focused.TypedKey(&fyne.KeyEvent{Name: key})
+	}
 }
 
 // Menu chooses the entry of the main menu with the given title.

@@ -35,9 +35,10 @@ func (s *Speaker) Check(context.Context) error {
 // Ctrl presses a key with Ctrl, which the menu answers.
 func (w *Window) Ctrl(key fyne.KeyName) {
 	w.t.Helper()
+	pressed := &desktop.CustomShortcut{KeyName: key, Modifier: fyne.KeyModifierShortcutDefault}
 	for _, menu := range w.Frame.MainMenu().Items {
 		for _, item := range menu.Items {
-			if shortcut, ok := item.Shortcut.(*desktop.CustomShortcut); ok && shortcut.KeyName == key {
+			if item.Shortcut != nil && item.Shortcut.ShortcutName() == pressed.ShortcutName() {
 				item.Action()
 				return
 			}

@@ -26,9 +26,10 @@ const patience = 20 * time.Second
 // Window is the window under test. The test's goroutine is its UI thread: results of background work arrive
 // only while a method of Window waits.
 type Window struct {
-	Frame fyne.Window
-	Node  *engine.Node // set by Console
-	Clock *Clock       // the node's, set by Console
+	Frame   fyne.Window
+	Node    *engine.Node // set by Console
+	Clock   *Clock       // the node's, set by Console
+	Speaker *Speaker
 	// Close closes the window before the test ends, as a signal would.
 	Close func()
 	// Notified is the last desktop notification.
@@ -58,7 +59,7 @@ func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 	if ours, ok := host.(*Host); ok {
 		speaker = &ours.Speaker
 	}
-	w := &Window{Frame: app.NewWindow(""), t: t, queue: make(chan func())}
+	w := &Window{Frame: app.NewWindow(""), Speaker: speaker, t: t, queue: make(chan func())}
 	closed := make(chan struct{})
 	window, err := ui.NewWindow(t.Context(), ui.Options{
 		Frame: w.Frame, Host: host, SystemLanguage: language, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},

@@ -14,7 +14,7 @@ func (w *Words) TeachToolkit() error {
 		"Cancel": "cancel", "Confirm": "confirm", "Copy": "copy", "Create Folder": "create_folder", "Cut": "cut",
 		"Enter filename": "enter_filename", "Error": "error", "Favourites": "favourites", "File": "file", "Folder": "folder",
 		"New Folder": "new_folder", "No": "no", "Open": "open", "Paste": "paste", "Redo": "redo", "Save": "save",
-		"Select all": "select_all", "Show Hidden Files": "show_hidden", "Undo": "undo", "Yes": "yes",
+		"Select all": "select_all", "Show Hidden Files": "show_hidden", "Undo": "undo", "Yes": "yes", "file.parent": "parent",
 	} {
 		catalogue[id] = w.T("toolkit." + name)
 	}

@@ -2,5 +2,10 @@
 
 package ui
 
+import "fyne.io/fyne/v2"
+
 // maximiseNext has nothing to do for Fyne's software driver, which has no screen.
 func maximiseNext() {}
+
+// interceptEscape has no keyboard to listen to.
+func interceptEscape(fyne.Window) {}
