@@ -91,7 +91,7 @@ mkdir -p "$images"
 start_desktop
 
 start_console en light
-xdotool mousemove 100 600
+xdotool mousemove 1000 30 # where nothing lights up
 press ctrl+n
 fill süd H1 "Tree across both lanes" Beispielallee 3 01234 Beispielstadt "" "" n
 press ctrl+Return ctrl+e ctrl+Return ctrl+d ctrl+n

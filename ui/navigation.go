@@ -26,7 +26,7 @@ type entry struct {
 
 func newNavigation(env *kit.Env, pages []kit.Page) *navigation {
 	n := &navigation{entries: map[kit.PageID]entry{}}
-	column := kit.Column(2)
+	column := kit.Column(0) // all pages fit on a screen 768 high
 	for i, page := range pages {
 		if i == 0 || page.Group != pages[i-1].Group {
 			column.Add(kit.Space(kit.RowGap))
