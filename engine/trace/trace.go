@@ -29,6 +29,10 @@ const (
 	Availability Kind = "availability"
 	Verify       Kind = "verify" // a desk has judged the signature
 	Expire       Kind = "expire"
+	Write        Kind = "write"   // a desk has stored a message for sending
+	Report       Kind = "report"  // a UCRM has queued a status; its way is not recorded
+	GiveUp       Kind = "give_up" // a desk has stopped waiting
+	Fail         Kind = "fail"    // a refusal of which it is not recorded who made it
 )
 
 // Outcome is how a step ended.
@@ -49,7 +53,8 @@ type Step struct {
 	At       time.Time
 	From, To ucri.OID
 	Outcome  Outcome
-	Tries    int // more than 1 where retries that ended alike are drawn as one
+	Tries    int  // more than 1 where retries that ended alike are drawn as one
+	Again    bool // a Write by "send again", or an arrow whose message the UCRM had already
 
 	// The message that the step is about; for a status or its commit, the one that it reports on.
 	MessageID ucri.MessageID

@@ -18,12 +18,17 @@ func (e *Env) StateStatus(s desk.State) Status {
 
 // VerdictStatus is how an incoming message's verdict is shown everywhere.
 func (e *Env) VerdictStatus(v desk.Verdict) Status {
+	word, _ := e.Verdict(v)
+	return Status{VerdictTone(v), word}
+}
+
+// VerdictTone is how far a verdict lets a message be trusted.
+func VerdictTone(v desk.Verdict) look.Tone {
 	tones := map[desk.Verdict]look.Tone{
 		desk.Verified: look.Good, desk.Replay: look.Warning, desk.NoKey: look.Warning, desk.NewKey: look.Warning,
 		desk.Missing: look.Bad, desk.Wrong: look.Bad, desk.Unreadable: look.Bad, desk.Undecryptable: look.Bad, desk.InvalidContent: look.Bad,
 	}
-	word, _ := e.Verdict(v)
-	return Status{tones[v], word}
+	return tones[v]
 }
 
 // AvailabilityStatus is how a participant's availability is shown everywhere.
