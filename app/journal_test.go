@@ -15,7 +15,7 @@ import (
 
 func (c centre) sql(statements string) {
 	c.Helper()
-	db, err := sql.Open("sqlite3", filepath.Join(c.dir, "leitpult.db"))
+	db, err := sql.Open("sqlite3", filepath.Join(c.dir, "data/leitpult.db"))
 	c.ok(err)
 	defer db.Close()
 	_, err = db.ExecContext(c.Context(), statements)
@@ -52,7 +52,7 @@ func TestTheJournalIsReadBesideItsNodeAndWithoutSettings(t *testing.T) {
 func TestVerifyFindsAnEditAndWithANotedHashARewrite(t *testing.T) {
 	c := twoDesks(t)
 	c.run("journal", "verify").fails(2, "leitpult.db")
-	if _, err := os.Stat(filepath.Join(c.dir, "leitpult.db")); err == nil {
+	if _, err := os.Stat(filepath.Join(c.dir, "data/leitpult.db")); err == nil {
 		t.Fatal("a database was made")
 	}
 	c.pipe(incident, sendTo(outsider)...).is(0)

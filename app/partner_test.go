@@ -122,12 +122,28 @@ func TestDoctorExplainsAHomeThatCannotStartAndChangesNothing(t *testing.T) {
 	c.ok(os.Remove(filepath.Join(c.dir, "ca", "ca.pem")))
 	examine(0) // a start restores it
 
-	db, err := sql.Open("sqlite3", filepath.Join(c.dir, "leitpult.db"))
+	db, err := sql.Open("sqlite3", filepath.Join(c.dir, "data/leitpult.db"))
 	c.ok(err)
 	_, err = db.Exec(`UPDATE journal SET actor = 'somebody else' WHERE id = 1`)
 	c.ok(err)
 	c.ok(db.Close())
 	examine(1, "FAILED      journal             1")
-	c.write("leitpult.db", strings.Repeat("not a database ", 1000))
+	c.write("data/leitpult.db", strings.Repeat("not a database ", 1000))
 	examine(1, "FAILED      database", "restore a backup")
+}
+
+func TestDoctorWarnsOfAChangedKeyAndOfASettingThatWaits(t *testing.T) {
+	t.Parallel()
+	north, south := newCentre(t, "1.2.3.10"), newCentre(t, "1.2.3.20")
+	north.export()
+	south.export()
+	north.pipe(south.card, "partner", "add", "-", "--check-number", south.number).is(0)
+	south.pipe(north.card, "partner", "add", "-", "--check-number", north.number).is(0)
+	south.run("key", "rotate").is(0)
+	south.serve()
+	north.serve()
+	north.write("leitpult.toml", north.read(filepath.Join(north.dir, "leitpult.toml"))+"\n[[participant]]\noid = \"1.2.3.10.2\"\ndesk = true\n")
+	for _, warning := range []string{"This participant has a new key", "restart Leitpult"} {
+		enginetest.Eventually(t, warning, func() bool { return strings.Contains(north.run("doctor").stdout, warning) })
+	}
 }

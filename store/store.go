@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -17,8 +18,9 @@ import (
 	_ "github.com/mattn/go-sqlite3" // registers the driver
 )
 
-// FileName is the database's name in a home.
-const FileName = "leitpult.db"
+// FileName is the database's place in a home. It has a folder to itself, since the home is watched for changed settings,
+// and each page that is written there would wake the watcher.
+const FileName = "data/leitpult.db"
 
 // ErrNotFound says that no row matches.
 var ErrNotFound = errors.New("not found")
@@ -35,19 +37,30 @@ type Store struct {
 
 // Open opens or creates the database at path and brings its schema up to date.
 func Open(path string) (*Store, error) {
-	// SQLite gives its side files the mode of the database, and messages hold patient data.
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600)
-	if err != nil {
-		return nil, fmt.Errorf("open the database: %w", err)
-	}
-	if err := file.Close(); err != nil {
-		return nil, fmt.Errorf("open the database: %w", err)
+	if err := createPrivate(path); err != nil {
+		return nil, fmt.Errorf("create the database: %w", err)
 	}
 	s := new(Store)
 	if err := s.connect(path); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database %s: %w", path, err), s.Close())
 	}
 	return s, nil
+}
+
+// createPrivate makes an empty file unless there is one: SQLite gives its side files the mode of the database, and messages
+// hold patient data. It never opens an existing file, since closing that would release this process's locks on it.
+func createPrivate(path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return file.Close()
 }
 
 func (s *Store) connect(path string) (err error) {
