@@ -72,10 +72,12 @@ func (w *way) read(records []store.Record) {
 		return
 	}
 	// A remote UCRM keeps its own journal, but the desk knows when it took the latest attempt.
-	if !m.AcceptedAt.IsZero() && !w.inAttempt(Send) {
+	// The message may have been read before the journal, and then tells of an earlier one.
+	began := w.steps[w.attempt].At
+	if !m.AcceptedAt.Before(began) && !w.inAttempt(Send) {
 		w.steps = slices.Insert(w.steps, w.attempt+1, w.about(m.AcceptedAt, Step{Kind: Send, From: w.source, To: w.ucrm}))
 	}
-	if m.StatusCode != 0 && !w.inAttempt(Status) {
+	if m.StatusCode != 0 && !m.SettledAt.Before(began) && !w.inAttempt(Status) {
 		w.add(m.SettledAt, Step{Kind: Status, From: w.ucrm, To: w.source, Status: m.StatusCode, Error: causeOf(m)})
 	}
 }

@@ -28,9 +28,10 @@ type dossier struct {
 
 // offer is the message that a case is about. It is read once, however often the case changes.
 type offer struct {
-	id    desk.ID
-	data  string
-	sheet sheet.Sheet
+	id        desk.ID
+	data      string
+	sheet     sheet.Sheet
+	encrypted bool
 }
 
 // lookup asks for a dossier.
@@ -73,7 +74,7 @@ func readOffer(ctx context.Context, env *kit.Env, id desk.ID) (*offer, error) {
 	if schema, err := env.Node.Apps().Lookup(m.Type); err == nil {
 		fields = schema.Fields()
 	}
-	return &offer{id: id, data: m.Data, sheet: sheet.Read(env.Words, fields, []byte(m.Data))}, nil
+	return &offer{id: id, data: m.Data, encrypted: m.Encrypted, sheet: sheet.Read(env.Words, fields, []byte(m.Data))}, nil
 }
 
 // unabridged returns a copy with all of each text that a case keeps only the start of. It runs in the background.

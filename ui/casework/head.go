@@ -18,6 +18,9 @@ func (p *pane) drawHead(d *dossier) {
 	app := appName(p.Env, d.CaseSummary)
 	offered, _ := offerOf(d.Case)
 	title, subtitle := cmp.Or(d.Subject, app), words.Join(direction(p.Env, d.CaseSummary), app, p.Time(offered.At))
+	if d.offer != nil && d.offer.encrypted {
+		subtitle = words.Join(direction(p.Env, d.CaseSummary), p.T("mail.encrypted"), app, p.Time(offered.At))
+	}
 	p.title.show([]string{title, subtitle, string(d.verdict())}, func() fyne.CanvasObject {
 		var verdict kit.Status
 		if d.verdict() != "" {

@@ -17,6 +17,7 @@ import (
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/route"
+	"leitpult/ui/sequence"
 	"leitpult/ui/sheet"
 )
 
@@ -101,6 +102,7 @@ func (p *pane) commands() []kit.Command {
 		{Title: p.T("case.print"), Key: fyne.KeyP, Run: p.print},
 		{Title: p.T("case.save"), Key: fyne.KeyS, Run: p.save},
 		{Title: p.T("case.open_offer"), Key: fyne.KeyJ, Run: p.openOffer},
+		{Title: p.T("sequence.show_way"), Key: fyne.KeyW, Run: p.showWay},
 	}
 }
 
@@ -252,6 +254,13 @@ func (p *pane) drawSheet(d *dossier) {
 }
 
 // openOffer shows the message that the case is about, or in a stray case its first.
+// showWay is for the message that the case is about. Each in the timeline has a link of its own.
+func (p *pane) showWay() {
+	if d := p.shown; d != nil {
+		sequence.ShowWay(p.Env, d.Timeline[max(d.Standing.Offer, 0)].ID)
+	}
+}
+
 func (p *pane) openOffer() {
 	if d := p.shown; d != nil {
 		p.Open(route.Raw{Message: messageRoute(d.Timeline[max(d.Standing.Offer, 0)])})

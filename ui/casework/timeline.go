@@ -15,6 +15,7 @@ import (
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/route"
+	"leitpult/ui/sequence"
 	"leitpult/ui/words"
 )
 
@@ -114,7 +115,9 @@ func (p *pane) eventView(e event) fyne.CanvasObject {
 	if e.fresh {
 		what = kit.Line(words.Join(e.what, p.T("case.new"))).Bold().Coloured(look.Info.Ink())
 	}
-	side := kit.Row(kit.NewBadge(e.status), kit.Middle(link(p.T("case.open"), func() { p.Open(e.message) })))
+	side := kit.Row(kit.NewBadge(e.status),
+		kit.Middle(link(p.T("sequence.way"), func() { sequence.ShowWay(p.Env, e.message.ID) })),
+		kit.Middle(link(p.T("case.open"), func() { p.Open(e.message) })))
 	view := kit.Column(2, container.NewBorder(nil, nil, nil, side, kit.Column(0, what, kit.Line(words.Join(e.time, e.who)).Muted().Small())))
 	if e.text != "" {
 		view.Objects = append(view.Objects, kit.Copyable(ucri.Shorten(e.text, maxEventText), fyne.TextStyle{}))

@@ -14,6 +14,7 @@ import (
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
 	"leitpult/ui/route"
+	"leitpult/ui/sequence"
 	"leitpult/ui/words"
 )
 
@@ -40,6 +41,7 @@ func (p *pane) commands(direction desk.Direction) []kit.Command {
 		commands = append(commands, kit.Command{Title: p.T("mail.send_again"), Key: fyne.KeyR, Run: p.sendAgain})
 	}
 	return append(commands,
+		kit.Command{Title: p.T("sequence.show_way"), Key: fyne.KeyW, Run: p.showWay},
 		kit.Command{Title: p.T("mail.show_raw"), Key: fyne.KeyJ, Run: p.toggleRaw},
 		kit.Command{Title: p.T("mail.inspect"), Key: fyne.KeyI, Run: p.inspect})
 }
@@ -132,6 +134,7 @@ func (p *pane) actions(l *letter) fyne.CanvasObject {
 		raw = p.T("mail.show_sheet")
 	}
 	return container.NewBorder(nil, nil, next, kit.Row(
+		widget.NewButtonWithIcon(p.T("sequence.way"), theme.HistoryIcon(), p.showWay),
 		widget.NewButtonWithIcon(raw, theme.FileTextIcon(), p.toggleRaw),
 		widget.NewButtonWithIcon(p.T("mail.inspect"), theme.SearchIcon(), p.inspect)))
 }
@@ -159,6 +162,12 @@ func (p *pane) sendAgain() {
 		}
 		p.report(p.T("mail.send_again_failed"))(err)
 	})
+}
+
+func (p *pane) showWay() {
+	if p.shown != nil {
+		sequence.ShowWay(p.Env, p.shown.ID)
+	}
 }
 
 func (p *pane) toggleRaw() {

@@ -146,9 +146,8 @@ func (l *layout) drawArrow(on surface, outcome trace.Outcome, p pen, start fyne.
 		cross(tip)
 		tip.X -= 0.7 * ahead
 	case trace.AnswerLost: // something turns back, and ends
-		on.line(tip.AddXY(0, 0.42*l.em), tip.AddXY(-2*ahead, 0.42*l.em), l.whole(0.1), p.ink)
-		stroke(tip.AddXY(-2.2*ahead, 0.22*l.em), 0.4, 0.36)
-		stroke(tip.AddXY(-2.2*ahead, 0.58*l.em), 0.4, -0.36)
+		l.drawShaft(on, pen{ink: p.ink, dashes: []float32{0.4, 0.2}}, tip.AddXY(0, 0.85*l.em), middle.X)
+		cross(middle.AddXY(0, 0.85*l.em))
 	case trace.Altered: // it is torn in the middle
 		l.drawShaft(on, p, start, middle.X-0.8*ahead)
 		stroke(middle.AddXY(-0.8*ahead, 0), 0.4, -0.4)

@@ -36,9 +36,12 @@ func (l *layout) arrange(em, width float32) {
 	l.em, l.width, l.ends, l.wrapped = em, width, l.ends[:0], map[string][]string{}
 	var y float32
 	for _, row := range l.rows {
-		if row.Step != nil {
+		switch {
+		case row.Step != nil && row.Step.Outcome == trace.AnswerLost: // with room for the answer
+			y += l.whole(3.4)
+		case row.Step != nil:
 			y += l.whole(2.5)
-		} else {
+		default:
 			lines, ok := known[row.Note]
 			if !ok {
 				lines = l.measure.wrap(kit.Plain(row.Note, maxNote), l.plain(), max(width-l.gutter()-em, 8*em))

@@ -64,7 +64,8 @@ func New(w *words.Words, large bool) *View {
 	v.newest = widget.NewButtonWithIcon(w.T("sequence.follow"), theme.MoveDownIcon(), v.follow)
 	v.showAll.Hide()
 	v.newest.Hide()
-	bar := container.NewBorder(nil, nil, kit.Space(v.newest.MinSize().Height), kit.Row(v.newest, v.showAll), kit.Middle(v.hint))
+	bar := container.NewBorder(nil, nil, nil, kit.Row(v.newest, v.showAll), kit.Middle(v.hint))
+	bar.Add(kit.Space(v.newest.MinSize().Height)) // so that it keeps its height as the button comes and goes
 	v.foot = kit.On(look.Panel, kit.Inset(kit.Gap, 2, bar))
 	v.ExtendBaseWidget(v)
 	return v
