@@ -46,7 +46,8 @@ func (p *program) initCommand() *cobra.Command {
 	flags.StringVar(&centre.Phone, "phone", "", "the phone `NUMBER` of its technical support")
 	flags.StringVar(&centre.Email, "email", "", "the e-mail `ADDRESS` of its technical support")
 	flags.StringVar((*string)(&centre.Keystore), "keystore", string(settings.Keyring), "`WHERE` private keys are kept: keyring or file")
-	flags.StringVar(&centre.Listen, "listen", home.DefaultListen, "the `HOST:PORT` of the Client API")
+	flags.StringVar(&centre.Listen, "listen", "",
+		fmt.Sprintf("the `HOST:PORT` of the Client API (default: 127.0.0.1:%d, or the next free port)", home.DefaultPort))
 	return cmd
 }
 

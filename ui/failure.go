@@ -22,7 +22,9 @@ type failure struct {
 }
 
 func (f failure) cause() string {
-	switch {
+	switch _, taken := errors.AsType[*engine.ListenError](f.err); {
+	case taken:
+		return "port"
 	case errors.Is(f.err, keys.ErrNoKeyring):
 		return "keyring"
 	case errors.Is(f.err, keys.ErrPassphrase):

@@ -19,9 +19,6 @@ import (
 	"leitpult/store/keys"
 )
 
-// DefaultListen is where a new home serves the Client API.
-const DefaultListen = "127.0.0.1:8443"
-
 // Home is the folder with a centre's settings and data.
 type Home struct {
 	Dir        string
@@ -97,7 +94,10 @@ func (c Centre) firstFile(preferences settings.Console) ([]byte, settings.Settin
 		SystemName: "Leitpult", OperatorName: c.Name, OperatorShortName: cmp.Or(c.ShortName, c.Name),
 		SupportPhone: c.Phone, SupportEmail: c.Email,
 	}}
-	listen := cmp.Or(c.Listen, DefaultListen)
+	listen := c.Listen
+	if listen == "" {
+		listen = freeAddress(DefaultPort)
+	}
 	// Checked before it is text, so that no error points at a line of a file that does not exist.
 	if err := (settings.Settings{Node: node, ClientAPI: &settings.Listener{Listen: listen}}).Check(); err != nil {
 		return nil, settings.Settings{}, err

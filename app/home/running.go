@@ -3,6 +3,7 @@ package home
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"sync"
 	"time"
@@ -43,6 +44,9 @@ func (h Home) Start(ctx context.Context) (*Running, error) {
 	}
 	for deadline := time.Now().Add(lockPatience); ; {
 		running, err := start(options, lasting)
+		if _, taken := errors.AsType[*engine.ListenError](err); taken {
+			return nil, fmt.Errorf("%s: %w", h.ConfigFile(), err)
+		}
 		if !errors.Is(err, engine.ErrLocked) {
 			return running, err
 		}
