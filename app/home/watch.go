@@ -15,12 +15,13 @@ import (
 	"leitpult/app/config"
 	"leitpult/engine"
 	"leitpult/engine/settings"
+	"leitpult/engine/ucri"
 )
 
 const (
 	// quiet is how long the files must rest before they are read: one save is several events.
 	quiet = 150 * time.Millisecond
-	// longQuiet is how long a file must rest that may be half written, since failing a message cannot be undone.
+	// longQuiet is how long a file must rest that may be half written, since failing a message, or sending it in clear, cannot be undone.
 	longQuiet = 2 * time.Second
 	// pollEvery covers what sends no events, such as a network drive.
 	pollEvery = 5 * time.Second
@@ -156,11 +157,12 @@ func (w *watcher) stale() bool {
 	return false
 }
 
-// mayBeHalfWritten reports whether leitpult.toml is faulty, or lacks somebody for whom messages may wait.
+// mayBeHalfWritten reports whether leitpult.toml is faulty, or lacks somebody for whom messages may wait or must be encrypted.
 func (w *watcher) mayBeHalfWritten() bool {
 	saved, err := w.node.SavedSettings()
 	running := w.node.Settings()
 	return err != nil ||
+		slices.ContainsFunc(running.Encryption.Recipients, func(oid ucri.OID) bool { return !slices.Contains(saved.Encryption.Recipients, oid) }) ||
 		slices.ContainsFunc(running.Peers, func(p settings.Peer) bool { return !saved.Declares(p.OID) }) ||
 		slices.ContainsFunc(running.Participants, func(p settings.Participant) bool { return !p.Desk && !saved.Declares(p.OID) })
 }
