@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"crypto"
 	"crypto/sha256"
 	"crypto/x509"
 	"errors"
@@ -64,6 +65,7 @@ func (n *Node) RequestCertificate(hosts []string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.sweepTLSKeys(key.Public())
 	return request, n.journal.Record(store.Record{Event: EventCertificateRequested, Actor: ConsoleActor, Detail: ucri.Shorten(strings.Join(hosts, ", "), 500)})
 }
 
@@ -94,7 +96,41 @@ func (n *Node) ImportCertificate(b pki.Bundle) error {
 	if err != nil {
 		return err
 	}
+	n.sweepTLSKeys(chain[0].PublicKey)
 	return n.journal.Record(store.Record{Event: EventCertificateImported, Actor: ConsoleActor, Detail: file})
+}
+
+// sweepTLSKeys clears the keystore of old requests and certificates. A failure only leaves keys there, so it is logged.
+func (n *Node) sweepTLSKeys(fresh crypto.PublicKey) {
+	n.reloading <- struct{}{}
+	defer func() { <-n.reloading }()
+	inUse, err := n.certificatesInUse()
+	if err == nil {
+		err = pki.Sweep(n.opts.Keys, fresh, inUse, n.opts.Clock.Now())
+	}
+	if err != nil {
+		n.opts.Log.Warn("old TLS keys stay in the keystore", "error", err)
+	}
+}
+
+// certificatesInUse returns those in the files that the settings name, be they in force or only saved.
+func (n *Node) certificatesInUse() (all []*x509.Certificate, err error) {
+	saved, err := n.opts.Source.Load()
+	if err != nil {
+		return nil, err
+	}
+	listed, err := n.certificatesOf(saved)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range slices.Concat(listed, n.plan.Load().certificates) {
+		content, err := n.certificates(c.File)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, content...)
+	}
+	return all, nil
 }
 
 func useCertificate(s *settings.Settings, leaf *x509.Certificate, file string) error {
