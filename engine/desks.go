@@ -31,7 +31,7 @@ func (n *Node) openDesks() error {
 			n.desks = append(n.desks, desk.New(cfg))
 			continue
 		}
-		cfg.UCRM, cfg.RegistryChanges, cfg.Resync = n.router.Session("desk", []ucri.OID{oid}), n.registry.Changes(), n.resync
+		cfg.UCRM, cfg.RegistryChanges, cfg.Resync = n.router.Session(DeskActor, []ucri.OID{oid}), n.registry.Changes(), n.resync
 		if road := n.opts.Network.Road; road != nil {
 			cfg.UCRM = road(cfg.UCRM)
 		}

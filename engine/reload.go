@@ -16,6 +16,9 @@ const (
 	FileActor    = "file"    // somebody's editor
 )
 
+// DeskActor stands in the journal in place of an account, for what the node's own desks send and fetch.
+const DeskActor = "desk"
+
 // Source is where a node's settings are kept.
 type Source interface {
 	Load() (settings.Settings, error)

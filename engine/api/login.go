@@ -46,7 +46,9 @@ func (h *Handler) token(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if grant := r.PostFormValue("grant_type"); grant != "" && grant != "client_credentials" {
-		refuseLogin(w, ucri.Errorf(h.badRequest, "grant_type must be client_credentials"), "unsupported_grant_type")
+		refusal := ucri.Errorf(h.badRequest, "grant_type must be client_credentials")
+		h.record(&call{Request: r, account: account}, refusal)
+		refuseLogin(w, refusal, "unsupported_grant_type")
 		return
 	}
 	token, err := h.cfg.Gate.Issue(account)

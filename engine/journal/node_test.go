@@ -135,6 +135,21 @@ func TestAMappingIsRecordedWithoutItsCodes(t *testing.T) {
 	}
 }
 
+func TestAGrantThatIsNotOfferedIsRecorded(t *testing.T) {
+	o, wires := centre(t)
+	n, _ := Run(t, o)
+	caller := &http.Client{Transport: &http.Transport{DialContext: wires.Dial}}
+	defer caller.CloseIdleConnections()
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, apiURL+"/token", strings.NewReader("grant_type=password"))
+	Must(t, err)
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	request.SetBasicAuth(string(outsider), Secret)
+	answer, err := caller.Do(request)
+	Must(t, err)
+	Must(t, answer.Body.Close())
+	wantEvents(t, find(t, n, journal.EventLoginFailed, journal.EventRequestRefused), "request_refused:460")
+}
+
 func TestAFloodOfRefusalsAddsFewRecordsAndNoSecret(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		const flood, allowance = 400, 100

@@ -21,8 +21,8 @@ import (
 )
 
 const (
-	pageSize  = 200 // how many more records are listed each time the end comes into view
-	listWidth = 720
+	pageSize    = 200 // how many more records are listed each time the end comes into view
+	detailWidth = 400
 )
 
 // Page is the journal.
@@ -81,7 +81,9 @@ func newScreen(env *kit.Env) kit.Screen {
 		{Title: env.T("journal.search"), Key: fyne.KeyF, Run: finder.Begin},
 	}
 	head := kit.Column(0, s.notice, kit.Inset(kit.Margin, kit.Gap, filters), widget.NewSeparator())
-	s.body = kit.Under(head, kit.Beside(listWidth, kit.Under(s.remark, s.list), s.detail))
+	// The sentences are long, so here the list gets the room that is left.
+	pane := container.NewBorder(nil, nil, widget.NewSeparator(), nil, kit.Wide(detailWidth, s.detail))
+	s.body = kit.Under(head, container.NewBorder(nil, nil, nil, pane, kit.Under(s.remark, s.list)))
 	return kit.Screen{
 		Content: kit.Titled(env.T("journal.title"), s.body,
 			widget.NewButtonWithIcon(commands[0].Title, theme.DocumentSaveIcon(), commands[0].Run),

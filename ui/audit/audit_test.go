@@ -38,7 +38,7 @@ func typeInto(w *uitest.Window, hint, text string) {
 func TestRecordsAreFoundByNameWordingKindAndDay(t *testing.T) {
 	w := afterAnIncident(t)
 	w.Tap(delivered)
-	w.See("Message ID", "South Control · "+string(w.Node.Desks()[1].OID()))
+	w.See("Message ID", "South Control · "+string(w.Node.Desks()[1].OID()), "A desk of this centre")
 
 	typeInto(w, "Search", "south con")
 	w.Gone("Login or token refused")

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"leitpult/engine/desk"
 	"leitpult/engine/journal"
 	"leitpult/engine/search"
+	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 	"leitpult/ui/kit"
@@ -24,6 +26,9 @@ type teller struct {
 
 func newTeller(env *kit.Env) teller {
 	t := teller{env, map[string]string{}}
+	if !slices.ContainsFunc(env.Node.Settings().Accounts, func(a settings.Account) bool { return a.Name == engine.DeskActor }) {
+		t.names[engine.DeskActor] = t.T("journal.by.desk")
+	}
 	for _, peer := range env.Node.Settings().Peers {
 		t.names[string(peer.OID)] = peer.Name
 	}
@@ -49,6 +54,9 @@ func (t teller) actor(r store.Record) string {
 	byPerson := setup.has(r.Event) || trust.has(r.Event) // elsewhere these words would be an account's name
 	if byPerson && (r.Actor == engine.ConsoleActor || r.Actor == engine.FileActor) {
 		return t.T("journal.by." + r.Actor)
+	}
+	if r.Actor == engine.DeskActor {
+		return t.name(r.Actor)
 	}
 	return t.nameAndID(r.Actor)
 }
