@@ -119,7 +119,8 @@ func (s *screen) askToRotate(o owner, next string) {
 			return
 		}
 		warning := kit.Notice(kit.Status{Tone: look.Warning, Word: s.N("keys.under_way", underWay)}, s.T("keys.under_way_hint"))
-		s.ask(title, kit.Column(kit.Gap, what, warning), nil, now, answer{s.T("keys.rotate_later"), func() { s.postpone(o.oid, next) }})
+		body := kit.Column(kit.Gap, what, warning, kit.Paragraph(s.T("keys.rotate_later_hint")))
+		s.ask(title, body, nil, now, answer{s.T("keys.rotate_later"), func() { s.postpone(o.oid, next) }})
 	})
 }
 
