@@ -136,7 +136,10 @@ func TestAUCRMIsEnteredByFormAndChanged(t *testing.T) {
 		_, err := partner.AddByForm(other, partner.Connection{OID: "1.2.3.10", URL: w.Node.PeerURL(), User: "ucrm-1.2.3.20", Secret: text})
 		return err == nil && !doctor.Connection(t.Context(), other, "1.2.3.10").Failed()
 	}
-	if shown := slices.DeleteFunc(w.Texts(), func(text string) bool { return len(text) < 24 || strings.ContainsAny(text, " :") }); !slices.ContainsFunc(shown, isSecret) {
+	secretsShown := func() []string {
+		return slices.DeleteFunc(w.Texts(), func(text string) bool { return len(text) < 24 || strings.ContainsAny(text, " :") })
+	}
+	if shown := secretsShown(); !slices.ContainsFunc(shown, isSecret) {
 		t.Errorf("the partner can log in with none of %q", shown)
 	}
 	w.Tap("Close")
@@ -144,6 +147,48 @@ func TestAUCRMIsEnteredByFormAndChanged(t *testing.T) {
 
 	w.Tap("Edit")
 	w.Fill("Our secret there", login.Secret)
+	w.Tap("Save and test")
+	w.See("The connection works")
+
+	w.Tap("Edit")
+	w.Tap("New login…")
+	w.Press(fyne.KeyReturn)
+	w.See("shown only this once")
+	if !doctor.Connection(t.Context(), other, "1.2.3.10").Failed() {
+		t.Error("the former login still works")
+	}
+	if !slices.ContainsFunc(secretsShown(), isSecret) {
+		t.Errorf("the partner can log in with none of %q", secretsShown())
+	}
+}
+
+func TestAClientCertificateFromTheFormIsTheOneShown(t *testing.T) {
+	ca := NewOpenSSL(t)
+	ca.Run("req -new -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=1.2.3.10 -keyout key.pem -out request.csr")
+	ca.Sign("")
+	ca.Write("chain.pem", ca.Read("leaf.pem", "issuer.pem"))
+	other, theirs, _ := south(t)
+	w, _ := open(t)
+	login, err := partner.AddByForm(other, partner.Connection{
+		OID: "1.2.3.10", URL: "https://" + freeAddress(t), User: "u", Secret: "s", CA: ca.Read("root.pem"), // and not our own CA
+	})
+	Must(t, err)
+
+	w.Tap("+ Connect another make")
+	for label, text := range map[string]string{
+		"OID of their UCRM": "1.2.3.20", "URL of their P2P API": theirs.URL, "Our account there": login.User, "Our secret there": login.Secret,
+		"Their CA certificate": other.CAFile(), "Our address": freeAddress(t),
+	} {
+		w.Fill(label, text)
+	}
+	w.Tap("Save and test")
+	w.See("shown only this once")
+	w.Tap("Close")
+	w.See("Failed at “Our certificate”")
+
+	w.Tap("Edit")
+	w.Fill("Our client certificate (optional)", filepath.Join(ca.Dir, "chain.pem"))
+	w.Fill("Its private key", filepath.Join(ca.Dir, "key.pem"))
 	w.Tap("Save and test")
 	w.See("The connection works")
 }

@@ -136,7 +136,7 @@ func TestATakenPortIsNamedAndARestartAnnounced(t *testing.T) {
 	}
 	w.Fill("CA certificate", "")
 	w.Tap("Save")
-	w.See("Restart Leitpult", "through another UCRM")
+	w.See("Restart Leitpult", "through another UCRM", "Restart needed")
 }
 
 // file is a source that somebody else edits.
