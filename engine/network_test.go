@@ -4,7 +4,11 @@ import (
 	"crypto/tls"
 	"fmt"
 	"net"
+	"net/http"
 	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"leitpult/engine"
@@ -147,3 +151,48 @@ func TestASecondSeatWorksOverTLS(t *testing.T) {
 		t.Errorf("verdicts: %s, %s", there.Verdict, back.Verdict)
 	}
 }
+
+func TestABacklogDrainsInBatchesInOrderAndAroundARefusal(t *testing.T) {
+	centres := newCentres(t, 2)
+	a, b := centres[0], centres[1]
+	var batches atomic.Int32
+	a.opts.Network.Wrap = func(_ ucri.OID, next http.RoundTripper) http.RoundTripper {
+		return roundTripper(func(r *http.Request) (*http.Response, error) {
+			if strings.HasSuffix(r.URL.Path, ucri.BatchPath) {
+				batches.Add(1)
+			}
+			return next.RoundTrip(r)
+		})
+	}
+	a.start(t)
+	b.start(t)
+	AwaitStatus(t, a.desk, b.desk.OID(), ucri.Online)
+	b.stop()
+	const count, odd = 200, 100
+	var sent []desk.Message
+	for i := range count {
+		o := Incident(b.desk.OID(), fmt.Sprint(i))
+		if o.Ack = ucri.AckFailures; i == odd {
+			o.Type.App = "incident_transfer_police"
+		}
+		sent = append(sent, Send(t, a.desk, o))
+	}
+	b.opts.Settings.Participants[0].Apps = []string{"incident_transfer/1.0"}
+	b.start(t)
+	if refused := AwaitState(t, a.desk, sent[odd].ID, desk.Refused); refused.Cause.Code != ucri.AppNotTaken {
+		t.Errorf("refused with %v", refused.Cause)
+	}
+	want := slices.Delete(sent, odd, odd+1)
+	for i, m := range AwaitInbox(t, b.desk, count-1) {
+		if m.MessageID != want[i].MessageID || m.Verdict != desk.Verified {
+			t.Fatalf("place %d has %q, %s", i, m.Subject, m.Verdict)
+		}
+	}
+	if batches.Load() == 0 {
+		t.Error("no batch was sent")
+	}
+}
+
+type roundTripper func(*http.Request) (*http.Response, error)
+
+func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }

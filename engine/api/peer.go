@@ -6,9 +6,10 @@ import "leitpult/engine/ucri"
 func NewPeerAPI(cfg Config) *Handler {
 	h := &Handler{cfg: cfg, role: RoleUCRM, basePath: ucri.PeerBasePath, badRequest: ucri.BadPeerRequest}
 	h.routes = map[string]endpoint{
-		"GET /info":            h.info,
-		"GET /registry":        h.ownRegistry,
-		"POST /messaging/send": h.sendFromPeer,
+		"GET /info":              h.peerInfo,
+		"GET /registry":          h.ownRegistry,
+		"POST /messaging/send":   h.sendFromPeer,
+		"POST " + ucri.BatchPath: h.sendBatch,
 	}
 	return h
 }
@@ -27,4 +28,22 @@ func (h *Handler) sendFromPeer(c *call) ([]byte, error) {
 		return nil, err
 	}
 	return envelope.JSON(), nil
+}
+
+func (h *Handler) peerInfo(*call) ([]byte, error) {
+	info := h.cfg.Info()
+	info.TakesBatches = true
+	return encode(info)
+}
+
+func (h *Handler) sendBatch(c *call) ([]byte, error) {
+	batch, err := ucri.ParseBatch(c.body)
+	if err != nil {
+		return nil, h.unreadable(err)
+	}
+	accepted, err := h.cfg.Router.SendBatchFromPeer(c.Context(), c.account.Peer, batch)
+	if err != nil {
+		return nil, err
+	}
+	return encode(ucri.BatchAnswer{Accepted: accepted})
 }

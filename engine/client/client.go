@@ -106,6 +106,19 @@ func (c *Client) SendJSON(ctx context.Context, envelope []byte) error {
 	return nil
 }
 
+// SendBatch gives a Leitpult several envelopes at once, and returns how many of them, from the first, it has accepted.
+func (c *Client) SendBatch(ctx context.Context, envelopes [][]byte) (int, error) {
+	a, err := c.call(ctx, request{path: ucri.BatchPath, body: ucri.Batch(envelopes)})
+	if err != nil {
+		return 0, err
+	}
+	var answer ucri.BatchAnswer
+	if json.Unmarshal(a.body, &answer) != nil || answer.Accepted < 0 || answer.Accepted > len(envelopes) {
+		return 0, notUCRI(a, errors.New("the answer to a batch has no count"))
+	}
+	return answer.Accepted, nil
+}
+
 // Receive polls the Client API.
 func (c *Client) Receive(ctx context.Context, q ucri.ReceiveRequest) ([]ucri.Item, error) {
 	a, err := c.call(ctx, request{path: "/messaging/receive", body: q.JSON(), held: q.MaxDelay})

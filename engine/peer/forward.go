@@ -15,6 +15,7 @@ import (
 // again, and the peer knows its messages by their ids.
 const (
 	batchLength = 64
+	batchBytes  = 1 << 20 // of one request to a Leitpult
 	batchTime   = 100 * time.Millisecond
 )
 
@@ -100,6 +101,9 @@ func (l *link) noteRound(destination ucri.OID, empty bool, err error) (finished 
 
 // forwardBatch sends messages in order, and stops at the first that the peer does not accept.
 func (l *link) forwardBatch(ctx context.Context, queues *router.Router, id router.Lane, batch []router.Outbound) (sent int, err error) {
+	if sent = l.sendTogether(ctx, batch); sent > 0 {
+		return sent, queues.Forwarded(id, batch[sent-1].Sequence)
+	}
 	started := l.cfg.Clock.Now()
 	var refusal *ucri.Error
 	for _, message := range batch {
@@ -120,6 +124,27 @@ func (l *link) forwardBatch(ctx context.Context, queues *router.Router, id route
 		err = errors.Join(err, queues.Refused(id, batch[sent].Sequence, refusal))
 	}
 	return sent, err
+}
+
+// sendTogether gives a Leitpult the first of several messages in one request, and returns how many it took. Whatever goes
+// wrong shows when the first is then sent alone.
+func (l *link) sendTogether(ctx context.Context, batch []router.Outbound) int {
+	var envelopes [][]byte
+	room := batchBytes
+	for _, message := range batch {
+		if room -= len(message.Envelope); room < 0 || message.Unsigned {
+			break
+		}
+		envelopes = append(envelopes, message.Envelope)
+	}
+	if status := l.currentStatus(); len(envelopes) < 2 || !status.Info.TakesBatches || status.State != Connected {
+		return 0
+	}
+	accepted, _ := l.Client.SendBatch(ctx, envelopes)
+	if accepted > 0 {
+		l.noteContact(nil)
+	}
+	return accepted
 }
 
 func (l *link) send(ctx context.Context, message router.Outbound) error {

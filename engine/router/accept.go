@@ -22,50 +22,62 @@ func newEntry(e *ucri.Envelope, via route, now time.Time) store.Entry {
 	}
 }
 
+// admission is a checked and completed message, ready for its transaction.
+type admission struct {
+	message  *ucri.Envelope
+	via      route
+	entry    store.Entry
+	envelope []byte
+}
+
+func (r *Router) newAdmission(e *ucri.Envelope, via route) admission {
+	return admission{message: e, via: via, entry: newEntry(e, via, r.cfg.Clock.Now()), envelope: e.JSON()}
+}
+
 // accept stores a checked and completed message, unless it is one that was sent before.
 func (r *Router) accept(e *ucri.Envelope, via route) error {
-	entry, envelope, what := newEntry(e, via, r.cfg.Clock.Now()), e.JSON(), e.Payload.Type.String()
-	if via.toPeer != "" && len(envelope) > ucri.MaxRequestBytes { // the peer would refuse it, perhaps unreported
+	a := r.newAdmission(e, via)
+	if via.toPeer != "" && len(a.envelope) > ucri.MaxRequestBytes { // the peer would refuse it, perhaps unreported
 		return ucri.Errorf(ucri.BadClientRequest, "the completed message is larger than %d MiB", ucri.MaxRequestBytes>>20)
 	}
 	var refusal error
-	err := r.write("store the message", func(tx *store.Tx) error {
-		refusal = nil
-		earlier, known, err := r.earlierAttempt(tx, entry)
-		switch {
-		case err != nil:
-			return err
-		case known && !bytes.Equal(earlier.Digest, entry.Digest):
-			refusal = idTaken(e, via)
-			return nil
-		case known && !needsNewAttempt(earlier, entry.AcceptedAt):
-			return r.repeat(tx, earlier, entry, via.actor)
-		}
-		waiting, err := tx.QueueLength(entry.Destination)
-		if err != nil {
-			return err
-		}
-		if waiting >= r.cfg.MaxWaiting {
-			refusal = ucri.Errorf(ucri.Internal, "%d messages are waiting for %s, which is the limit", waiting, e.Destination)
-			return nil
-		}
-		if known {
-			if err := tx.ForgetEntry(earlier); err != nil {
-				return err
-			}
-		}
-		if _, err := tx.AddEntry(&entry); err != nil {
-			return err
-		}
-		if err := r.enqueue(tx, entry, envelope); err != nil {
-			return err
-		}
-		return r.journal(tx, entry, store.Record{Event: store.EventAccepted, Actor: via.actor, Detail: what})
-	})
-	if err != nil {
+	if err := r.write("store the message", func(tx *store.Tx) (err error) { refusal, err = r.admit(tx, a); return err }); err != nil {
 		return err
 	}
 	return refusal
+}
+
+// admit keeps a refusal apart from an error, which would make the others in its transaction run again.
+func (r *Router) admit(tx *store.Tx, a admission) (refusal, err error) {
+	entry := a.entry
+	earlier, known, err := r.earlierAttempt(tx, entry)
+	switch {
+	case err != nil:
+		return nil, err
+	case known && !bytes.Equal(earlier.Digest, entry.Digest):
+		return idTaken(a.message, a.via), nil
+	case known && !needsNewAttempt(earlier, entry.AcceptedAt):
+		return nil, r.repeat(tx, earlier, entry, a.via.actor)
+	}
+	waiting, err := tx.QueueLength(entry.Destination)
+	if err != nil {
+		return nil, err
+	}
+	if waiting >= r.cfg.MaxWaiting {
+		return ucri.Errorf(ucri.Internal, "%d messages are waiting for %s, which is the limit", waiting, entry.Destination), nil
+	}
+	if known {
+		if err := tx.ForgetEntry(earlier); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := tx.AddEntry(&entry); err != nil {
+		return nil, err
+	}
+	if err := r.enqueue(tx, entry, a.envelope); err != nil {
+		return nil, err
+	}
+	return nil, r.journal(tx, entry, store.Record{Event: store.EventAccepted, Actor: a.via.actor, Detail: a.message.Payload.Type.String()})
 }
 
 // enqueue queues the message of a newly added entry, and wakes whoever waits for it once it is on disk.

@@ -28,6 +28,27 @@ func (r *Router) SendFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelo
 	}
 }
 
+// SendBatchFromPeer accepts participants' messages in order and in one commit, up to the first that it would not accept.
+// It returns how many those are; the peer learns what is wrong with the next by sending it alone.
+func (r *Router) SendBatchFromPeer(ctx context.Context, peer ucri.OID, batch []*ucri.Envelope) (accepted int, err error) {
+	var checked []admission
+	for _, e := range batch {
+		if e.IsTransport() || r.checkFromPeer(ctx, peer, e) != nil {
+			break
+		}
+		checked = append(checked, r.newAdmission(e, route{actor: string(peer), fromPeer: peer}))
+	}
+	err = r.write("store the messages", func(tx *store.Tx) error {
+		for accepted = 0; accepted < len(checked); accepted++ {
+			if refusal, err := r.admit(tx, checked[accepted]); refusal != nil || err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return accepted, err
+}
+
 // checkFromPeer makes the protocol's checks, in their order.
 func (r *Router) checkFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelope) error {
 	err := r.withFreshRegistry(ctx, peer, func() *ucri.Error {

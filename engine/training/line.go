@@ -70,6 +70,8 @@ func (l *line) RoundTrip(r *http.Request) (*http.Response, error) {
 	switch path.Base(r.URL.Path) {
 	case "send":
 		err = l.send(c)
+	case path.Base(ucri.BatchPath):
+		err = errors.ErrUnsupported // the peer link then sends one by one, as UCRI2 does
 	case "receive":
 		err = l.receive(c)
 	case "commit":

@@ -99,11 +99,12 @@ const (
 
 // Info is the answer of /info.
 type Info struct {
-	APIVersion string `json:"apiVersion"`
-	Provider   string `json:"ucrmProvider"`
-	Product    string `json:"ucrmProductName"`
-	Version    string `json:"ucrmVersion"`
-	Status     Health `json:"status"`
+	APIVersion   string `json:"apiVersion"`
+	Provider     string `json:"ucrmProvider"`
+	Product      string `json:"ucrmProductName"`
+	Version      string `json:"ucrmVersion"`
+	Status       Health `json:"status"`
+	TakesBatches bool   `json:"leitpultBatches,omitzero"` // at BatchPath
 }
 
 // Compatible reports whether the UCRM's API version shares its first two numbers with ours.
