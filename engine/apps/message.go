@@ -19,19 +19,24 @@ type Message struct {
 	AppLabel, Label Label
 
 	// Each is made at its first use: a node without a window never needs the form.
-	rules func() (*jsonschema.Schema, error)
+	rules func() (rules, error)
 	form  func() (*form, error)
+}
+
+type rules struct {
+	schema *jsonschema.Schema
+	glance *glance
 }
 
 func newMessage(files fs.FS, t ucri.MessageType) *Message {
 	m := &Message{Type: t}
-	m.rules = sync.OnceValues(func() (*jsonschema.Schema, error) {
+	m.rules = sync.OnceValues(func() (rules, error) {
 		s, err := compile(files, schemaFile(t))
 		if err != nil {
-			return nil, err
+			return rules{}, err
 		}
 		s.shortenReferences()
-		return s.root, nil
+		return rules{schema: s.root, glance: newGlance(s.root, map[*jsonschema.Schema]*glance{})}, nil
 	})
 	m.form = sync.OnceValues(func() (*form, error) {
 		s, err := compile(files, schemaFile(t))
@@ -50,11 +55,18 @@ func (m *Message) Validate(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("schema of %s: %w", m.Type, err)
 	}
+	if rules.glance.passes(data) {
+		return nil
+	}
+	return rules.validate(data)
+}
+
+func (r rules) validate(data []byte) error {
 	value, err := decode(data)
 	if err != nil {
 		return err
 	}
-	err = rules.Validate(value)
+	err = r.schema.Validate(value)
 	if broken, ok := errors.AsType[*jsonschema.ValidationError](err); ok {
 		var faults Faults
 		faults.collect(broken)
