@@ -82,7 +82,7 @@ func (s *screen) text(at fyne.Position, content string, f face, colour fyne.Them
 	text := s.texts.next()
 	text.Text, text.TextSize, text.TextStyle.Bold, text.Color = content, f.size, f.bold, theme.Color(colour)
 	size := text.MinSize()
-	text.Move(at.SubtractXY(0, size.Height/2))
+	text.Move(fyne.NewPos(float32(int(at.X)), float32(int(at.Y-size.Height/2)))) // between pixels it blurs
 	text.Resize(size)
 	s.objects = append(s.objects, text)
 }

@@ -19,6 +19,9 @@ import (
 	"leitpult/ui/words"
 )
 
+// bannerRoom is left above the dialog, so that it never hides an alarm.
+const bannerRoom = 85
+
 // way is the dialog with the recorded steps of one real message.
 type way struct {
 	*kit.Env
@@ -48,7 +51,7 @@ func ShowWay(env *kit.Env, id desk.ID) {
 		kit.NewDialogButton(env.T("sequence.close"), nil, func() { w.popUp.Hide() }))
 	head := kit.Column(kit.Gap, container.NewBorder(nil, nil, nil, buttons, kit.Middle(w.title)), w.outcome)
 	w.popUp = widget.NewModalPopUp(kit.On(theme.ColorNameBackground, kit.Under(kit.Inset(kit.Gap, kit.Gap, head), w.view)), canvas)
-	w.popUp.Resize(fyne.NewSize(1100, 680).Min(canvas.Size().SubtractWidthHeight(2*kit.Margin, 2*kit.Margin)))
+	w.popUp.Resize(fyne.NewSize(1100, 680).Min(canvas.Size().SubtractWidthHeight(2*kit.Margin, 2*bannerRoom)))
 	w.popUp.Show()
 	canvas.Focus(w.view)
 	w.follow(id)
