@@ -3,11 +3,44 @@
 package ui
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+
 	"fyne.io/fyne/v2"
 	"github.com/go-gl/glfw/v3.3/glfw"
 
 	"leitpult/ui/kit"
 )
+
+// probeOpenGL makes and destroys a hidden window with the context that Fyne will ask for. Fyne itself would log
+// the failure and then crash or wait for good.
+func probeOpenGL() (err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // the binding panics at the errors that it does not expect
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	if err := glfw.Init(); err != nil {
+		return err
+	}
+	defer glfw.DefaultWindowHints()
+	glfw.WindowHint(glfw.Visible, glfw.False)
+	glfw.WindowHint(glfw.ContextVersionMajor, 2)
+	if strings.HasPrefix(runtime.GOARCH, "arm") && runtime.GOOS != "darwin" {
+		glfw.WindowHint(glfw.ClientAPI, glfw.OpenGLESAPI)
+	} else {
+		glfw.WindowHint(glfw.ContextVersionMinor, 1)
+	}
+	window, err := glfw.CreateWindow(1, 1, "", nil, nil)
+	if window == nil { // the binding only logs a platform's error
+		return cmp.Or(err, errors.New("the system made no window"))
+	}
+	window.Destroy()
+	return nil
+}
 
 // maximiseNext makes the window that is shown next fill the screen, which Fyne has no call for.
 // Fyne must have made a window before, since that starts GLFW.
