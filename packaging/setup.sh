@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: setup.sh headless|window|test|screenshots
+# Usage: setup.sh headless|window|test|package|screenshots
 # Installs the Debian packages that are missing for that purpose. On other systems it names what to install.
 set -eu
 
@@ -7,6 +7,7 @@ compiler="gcc libc6-dev ca-certificates"
 window="pkg-config libgl-dev libgl1-mesa-dri libx11-dev libxcursor-dev libxi-dev libxinerama-dev libxrandr-dev
 	libxxf86vm-dev libxkbcommon-dev libasound2-dev"
 tests="gnome-keyring dbus curl openssl poppler-utils"
+packers="dpkg-dev zip gcc-mingw-w64-x86-64"
 camera="xvfb xdotool openbox x11-xkb-utils imagemagick"
 
 purpose=${1:-}
@@ -14,9 +15,10 @@ case $purpose in
 headless) packages=$compiler ;;
 window) packages="$compiler $window" ;;
 test) packages="$compiler $window $tests" ;;
+package) packages="$compiler $window $packers" ;;
 screenshots) packages="$compiler $window $camera" ;;
 *)
-	echo "usage: $0 headless|window|test|screenshots" >&2
+	echo "usage: $0 headless|window|test|package|screenshots" >&2
 	exit 2
 	;;
 esac
@@ -54,6 +56,10 @@ complete_elsewhere() {
 }
 
 advise_elsewhere() {
+	if [ "$purpose" = package ]; then
+		say "The packages are built on Debian or a system derived from it. Here, use 'make install'."
+		exit 1
+	fi
 	if ! complete_elsewhere; then
 		say "Leitpult needs Go, a C compiler and, on Linux, the OpenGL, X11 and ALSA headers. Please install:" \
 			"  Fedora:  dnf install golang gcc mesa-libGL-devel libX{cursor,i,inerama,randr,xf86vm}-devel alsa-lib-devel" \
@@ -83,7 +89,9 @@ if ! go list -m >/dev/null; then
 fi
 
 if [ "$purpose" != screenshots ] && [ ! -e "bin/.prepared-$purpose" ]; then
-	say "Building. The first time takes about 4 minutes on 2 cores and prints little: it is working."
+	minutes=4
+	[ "$purpose" != package ] || minutes=10
+	say "Building. The first time takes about $minutes minutes on 2 cores and prints little: it is working."
 	mkdir -p bin
 	: >"bin/.prepared-$purpose"
 fi
