@@ -14,6 +14,7 @@ import (
 	"leitpult/engine/cases"
 	"leitpult/engine/desk"
 	. "leitpult/engine/enginetest"
+	"leitpult/engine/search"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 )
@@ -209,6 +210,32 @@ func TestSearchFindsWordsAndPartsOfCompoundsAndTakesNoSyntax(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Common words are found by reading and rare ones by the index; a search must not show which way it took.
+func TestSearchFindsTheSameWhetherAWordIsCommonOrRare(t *testing.T) {
+	o := Options(t, TwoDesks())
+	FillArchive(t, o, 2000)
+	node, _ := Run(t, o)
+	d := node.Desks()[0]
+	inbox := Inbox(t, d)
+	slices.Reverse(inbox)
+	for _, typed := range []string{"strasse", "brand linden", "E 717", "keller 17", "be", "linden schul", "muster1"} {
+		var want []desk.ID
+		for _, m := range inbox {
+			terms := strings.Fields(search.Terms(m.Data, m.PartnerName))
+			lacks := func(word string) bool {
+				return !slices.ContainsFunc(terms, func(term string) bool { return term == word || len(word) > 1 && strings.HasPrefix(term, word) })
+			}
+			if !slices.ContainsFunc(search.Query(typed), lacks) && len(want) < 40 {
+				want = append(want, m.ID)
+			}
+		}
+		got, err := d.List(t.Context(), desk.Query{Direction: desk.Inbound, Search: typed, Limit: 40})
+		if err != nil || !slices.EqualFunc(got, want, func(s desk.Summary, id desk.ID) bool { return s.ID == id }) || (len(got) == 0) != (typed == "linden schul") {
+			t.Errorf("%q finds %d, want %d (%v)", typed, len(got), len(want), err)
+		}
+	}
 }
 
 func TestADraftOutlastsARestartAndGoesWhenItIsSent(t *testing.T) {

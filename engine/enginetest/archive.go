@@ -1,6 +1,7 @@
 package enginetest
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -56,7 +57,7 @@ func (a archive) addCase(tx *store.Tx, n int) (err error) {
 	pick := func(words ...string) string { return words[dice.IntN(len(words))] }
 	issue := pick("Keller", "Zimmer", "Dachstuhl", "Fahrzeug", "Flächen") + pick("brand", "schaden", "öffnung")
 	street := pick("Linden", "Bahnhof", "Schul", "Garten", "Mühlen", "Birken", "Kirch") + pick("straße", "weg", "allee")
-	open, at := n >= a.count-openAtEnd, time.Now().Add(time.Duration(n-a.count)*time.Minute)
+	open, at := n >= a.count-openAtEnd, time.Now().Add(time.Duration(n-a.count)*time.Second)
 	c := store.Case{
 		CaseKey: store.CaseKey{
 			Desk: string(a.desk), Partner: string(a.partner), Incident: uuid.NewString(),
@@ -101,7 +102,14 @@ func (a archive) addMessage(tx *store.Tx, c *store.Case, direction desk.Directio
 		e.Source, e.Destination, row.Verdict, row.State = a.desk, a.partner, "", string(desk.Delivered)
 	}
 	row.Digest = e.Digest()
-	err = tx.AddDeskMessage(&row, e.JSON(), search.Terms(data, c.PartnerName))
+	if err := tx.AddDeskMessage(&row, e.JSON(), search.Terms(data, c.PartnerName)); err != nil {
+		return err
+	}
 	c.LastMessage = row.ID
-	return err
+	// The router remembers all of them too, as if they had come within the last two days.
+	_, err = tx.AddEntry(&store.Entry{
+		MessageID: uuid.NewString(), Source: string(e.Source), Destination: string(e.Destination), Digest: row.Digest,
+		Stage: store.Committed, AcceptedAt: time.Now(), ExpiresAt: time.Now(),
+	})
+	return errors.Join(err, tx.Journal(store.Record{At: c.UpdatedAt, Event: store.EventDelivered, MessageID: row.MessageID}))
 }
