@@ -80,7 +80,7 @@ func (p *program) root() *cobra.Command {
 		Version:       p.Version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE:          func(cmd *cobra.Command, _ []string) error { return p.openWindow(cmd, false) },
+		RunE:          func(cmd *cobra.Command, _ []string) error { return p.openWindow(cmd, nil) },
 	}
 	root.PersistentFlags().StringVar(&p.homeFlag, "home", "",
 		"the `DIR` with settings and data (default: leitpult in the user's configuration folder)")

@@ -33,8 +33,11 @@ func (p *program) demoCommand() *cobra.Command {
 			if l.scenario, err = training.Load(name); err != nil {
 				return fmt.Errorf("the scenario %s cannot be played:\n%w", name, err)
 			}
+			if err := training.CheckSpeed(l.speed); err != nil {
+				return err
+			}
 			if l.chosen = cmd.Flags().Changed("scenario"); !headless {
-				return p.openWindow(cmd, true)
+				return p.openWindow(cmd, &l)
 			}
 			return p.playHeadless(cmd, l, language)
 		},

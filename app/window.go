@@ -13,11 +13,13 @@ import (
 
 	_ "leitpult/app/clocale" // must run before Fyne initialises
 	"leitpult/app/home"
+	"leitpult/engine/training"
 	"leitpult/ui"
 	"leitpult/ui/sound"
+	"leitpult/ui/stage"
 )
 
-func (p *program) openWindow(cmd *cobra.Command, practice bool) error {
+func (p *program) openWindow(cmd *cobra.Command, l *lesson) error {
 	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
 		return errors.New("no window can open, because there is no display (DISPLAY is not set).\n" +
 			`"leitpult serve" and "leitpult demo --headless" need none`)
@@ -28,7 +30,11 @@ func (p *program) openWindow(cmd *cobra.Command, practice bool) error {
 	}
 	ctx, stop := interruptible(cmd)
 	defer stop()
-	return ui.Run(ctx, windowHost{Home: h, ctx: ctx}, ui.Metadata(p.metadata), practice)
+	var first *stage.Lesson
+	if l != nil {
+		first = &stage.Lesson{Scenario: l.scenario, Play: l.chosen, Speed: l.speed}
+	}
+	return ui.Run(ctx, windowHost{Home: h, ctx: ctx}, ui.Metadata(p.metadata), first)
 }
 
 // addWindowCommands adds what the window starts this program for.
@@ -61,10 +67,6 @@ func (h windowHost) Open() (*ui.Session, error) {
 	return &ui.Session{Node: running.Node, Done: running.Done(), Close: running.Close}, nil
 }
 
-func (h windowHost) OpenPractice() (*ui.Session, error) {
-	running, err := h.StartPractice()
-	if err != nil {
-		return nil, err
-	}
-	return &ui.Session{Node: running.Node, Practice: true, Done: running.Done(), Close: running.Close}, nil
+func (h windowHost) StartExercise(ctx context.Context) (*training.Exercise, error) {
+	return training.Start(ctx, training.Options{Version: h.Version}) // its faults do not belong in the real centre's log
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func (*program) openWindow(*cobra.Command, bool) error {
+func (*program) openWindow(*cobra.Command, *lesson) error {
 	return errors.New("this is the headless build, which has no window.\n" +
 		`Use "leitpult serve" or "leitpult demo --headless"; "leitpult --help" lists all commands`)
 }

@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: screenshots.sh
-# Plays a hand-over between the practice desks in the real window, on a display and in a home of its own, and writes the
-# README's pictures to docs/images. All data is invented.
+# Plays an exercise in the real window, on a display and in a home of its own, and writes the
+# manual's pictures to docs/images. All data is invented.
 set -eu
 
 program=$PWD/bin/leitpult
@@ -43,13 +43,14 @@ start_desktop() {
 	await "the window manager" test -e "$work/managed"
 }
 
-# start_console LANGUAGE THEME
+# start_console LANGUAGE THEME [FLAG...]
 start_console() {
-	mkdir -p "$work/home/practice"
-	printf '[console]\nlanguage = "%s"\ntheme = "%s"\nanswer_within = "1h"\n' "$1" "$2" >"$work/home/practice/console.toml"
-	"$program" demo --home "$work/home" >>"$work/log" 2>&1 &
+	mkdir -p "$work/home"
+	printf '[console]\nlanguage = "%s"\ntheme = "%s"\nanswer_within = "1h"\n' "$1" "$2" >"$work/home/console.toml"
+	shift 2
+	"$program" demo --home "$work/home" "$@" >>"$work/log" 2>&1 &
 	console=$!
-	await "the console" xdotool search --onlyvisible --name Nordkreis
+	await "the console" xdotool search --onlyvisible --name 'EXERCISE|BUNG'
 	sleep 2
 }
 
@@ -90,19 +91,30 @@ export ALSA_CONFIG_PATH="$work/alsa.conf" DBUS_SESSION_BUS_ADDRESS="unix:path=$w
 mkdir -p "$images"
 start_desktop
 
-start_console en light
 xdotool mousemove 1000 30 # where nothing lights up
-press ctrl+n
-fill süd H1 "Tree across both lanes" Beispielallee 3 01234 Beispielstadt "" "" n
-press ctrl+Return ctrl+e ctrl+Return ctrl+d ctrl+n
-fill süd B2 "Smoke from the cellar" Musterstraße 12 01234 Beispielstadt "" "" y Mustermann Erika "030 23125101"
-shoot compose
-press ctrl+Return ctrl+e
-shoot incident
-press ctrl+Return
+
+start_console en light --scenario outage
+sleep 8
+shoot stage
 stop_console
 
-start_console de dark
+# From the fire service's desk to the district's. The first incident is accepted while nobody sits there.
+start_console en light
+press ctrl+d ctrl+n
+fill kreis H1 "Tree across both lanes" Beispielallee 3 01234 Beispielstadt "" "" n
+press ctrl+Return
+sleep 4
+press ctrl+n
+fill kreis B2 "Smoke from the cellar" Musterstraße 12 01234 Beispielstadt "" "" y Mustermann Erika "030 23125101"
+shoot compose
+xdotool key ctrl+Return sleep 0.7 key ctrl+d sleep 2
+press ctrl+e
+shoot incident
+stop_console
+
+start_console de dark --scenario handover --speed 5
+press ctrl+d
+sleep 4
 press Down
 shoot accepted
 stop_console

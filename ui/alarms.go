@@ -7,13 +7,18 @@ import (
 	"leitpult/ui/kit"
 )
 
-// watchAlarms reads the alarms of the real centre, whatever is on screen, and those of practice while that is.
+// watchAlarms reads the alarms of the real centre, whatever is on screen, and those of an exercise's seated desks while that is.
 func (w *Window) watchAlarms() {
 	var sources []alarm.Source
-	for _, c := range w.consoles() {
-		if c == w.centre || c == w.active {
-			for _, d := range c.session.Node.Desks() {
-				sources = append(sources, alarm.Source{Desk: d, Practice: c.session.Practice})
+	if w.centre != nil {
+		for _, d := range w.centre.session.Node.Desks() {
+			sources = append(sources, alarm.Source{Desk: d})
+		}
+	}
+	if w.exercising() {
+		for _, id := range w.exercise.seated {
+			if c := w.exercise.desks[id]; c != nil {
+				sources = append(sources, alarm.Source{Desk: c.seat.env.Desk, Practice: true})
 			}
 		}
 	}
@@ -26,7 +31,9 @@ func (w *Window) openAlarm(a alarm.Alarm) {
 			if s.env.Desk != a.Desk {
 				continue
 			}
-			if c != w.active || s != c.seat {
+			if c.within != nil && c != w.active {
+				c.within.sitAt(c)
+			} else if c != w.active || s != c.seat {
 				c.seat = s
 				w.enter(c)
 			}

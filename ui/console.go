@@ -17,8 +17,10 @@ const pulseEvery = 5 * time.Second
 // console is a session in the window: a header, and below it the seat of one of its desks.
 type console struct {
 	*Window
+	work    *kit.Worker // in an exercise it ends with the node
 	session *Session
-	header  *header
+	within  *exercise // nil for the real centre
+	header  *header   // nil in an exercise, which has its own
 	body    *kit.Slot
 	seats   []*seat
 	seat    *seat
@@ -27,8 +29,8 @@ type console struct {
 	stopped bool // its node has
 }
 
-func newConsole(w *Window, session *Session) *console {
-	c := &console{Window: w, session: session, body: kit.NewSlot()}
+func newConsole(w *Window, work *kit.Worker, session *Session, within *exercise) *console {
+	c := &console{Window: w, work: work, session: session, within: within, body: kit.NewSlot()}
 	for _, d := range session.Node.Desks() {
 		c.seats = append(c.seats, newSeat(c, d))
 	}
@@ -36,18 +38,22 @@ func newConsole(w *Window, session *Session) *console {
 		return c
 	}
 	c.seat, c.unread = c.seats[0], make([]int, len(c.seats))
-	c.header = newHeader(c)
-	c.count = kit.Loader(w.work, countUnread, func(_ []*desk.Desk, unread []int, err error) {
+	if c.within == nil {
+		c.header = newHeader(c)
+	}
+	c.count = kit.Loader(work, countUnread, func(_ []*desk.Desk, unread []int, err error) {
 		if err == nil { // the inbox reports a store that cannot be read
 			c.unread = unread
 		}
-		if w.active != nil {
-			w.active.header.refresh() // in practice it also counts for the real centre
+		if w.exercising() {
+			w.exercise.header.refresh() // it counts for the real centre
+		} else if w.active != nil {
+			w.active.header.refresh()
 		}
 	})
-	w.work.Watch(session.Node.Changes(), c.refresh)
+	work.Watch(session.Node.Changes(), c.refresh)
 	// What cannot be removed now is tried again at the next start, and only this user can read it.
-	w.work.Do(func(context.Context) error { return printout.Sweep(session.Node.Home()) }, func(error) {})
+	work.Do(func(context.Context) error { return printout.Sweep(session.Node.Home()) }, func(error) {})
 	c.pulse()
 	return c
 }
@@ -91,18 +97,18 @@ func (c *console) translate() {
 			c.seat = c.seats[i]
 		}
 	}
-	c.header = newHeader(c)
+	if c.within == nil {
+		c.header = newHeader(c)
+	}
 }
 
 // sit shows a seat on the page that it was left on.
 func (c *console) sit(s *seat) {
 	c.seat = s
-	title := words.Join(kit.OneLine(s.env.Desk.Name()), c.meta.Name)
-	if c.session.Practice {
-		title = words.Join(c.T("shell.practice_mark"), title)
+	if c.within == nil {
+		c.frame.SetTitle(words.Join(kit.OneLine(s.env.Desk.Name()), c.meta.Name))
+		c.header.refresh()
 	}
-	c.frame.SetTitle(title)
-	c.header.refresh()
 	c.body.Set(s.content)
 	s.open(kit.Return{PageID: s.page})
 }

@@ -8,6 +8,7 @@ import (
 	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine"
+	"leitpult/store"
 	"leitpult/store/keys"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
@@ -31,6 +32,10 @@ func (f failure) cause() string {
 		return "passphrase"
 	case errors.Is(f.err, engine.ErrLocked):
 		return "locked"
+	case errors.Is(f.err, store.ErrDamaged):
+		return "damaged"
+	case errors.Is(f.err, store.ErrNewer):
+		return "newer"
 	default:
 		return "other"
 	}
@@ -64,9 +69,12 @@ func (w *Window) showFailure(f failure) {
 }
 
 func (w *Window) showBusy() {
-	w.showPlain(centred(420, kit.Column(kit.Margin, logo(56),
-		kit.Paragraph(w.T("start.busy")).Bold().Sized(theme.SizeNameSubHeadingText).Centred(),
-		kit.Paragraph(w.T("start.busy_hint")).Muted().Centred())), w.showBusy)
+	w.showPlain(waiting(w.T("start.busy"), w.T("start.busy_hint")), w.showBusy)
+}
+
+func waiting(title, hint string) fyne.CanvasObject {
+	return centred(420, kit.Column(kit.Margin, logo(56),
+		kit.Paragraph(title).Bold().Sized(theme.SizeNameSubHeadingText).Centred(), kit.Paragraph(hint).Muted().Centred()))
 }
 
 func (w *Window) showNoDesk() {

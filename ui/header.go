@@ -15,13 +15,12 @@ import (
 // mostDeskButtons is the number of desks that fit the header. The menu has them all.
 const mostDeskButtons = 3
 
-// header names the desk and switches to the others. In practice it has a colour that nothing else has.
+// header names the desk and switches to the others.
 type header struct {
 	console *console
 	content fyne.CanvasObject
 	name    *kit.Text
 	desks   []*widget.Button
-	leave   *widget.Button // nil outside practice
 }
 
 func newHeader(c *console) *header {
@@ -33,18 +32,8 @@ func newHeader(c *console) *header {
 			right.Add(h.desks[len(h.desks)-1])
 		}
 	}
-	ground, title := look.Panel, kit.Column(0, h.name)
-	if c.session.Practice {
-		ground = look.Practice.Wash()
-		mark := kit.Word(c.T("shell.practice_mark")).Bold().Coloured(theme.ColorNameBackground)
-		left.Add(kit.Middle(container.NewStack(kit.NewFill(look.Practice.Ink(), kit.RowGap), kit.Inset(kit.Gap+2, kit.Tight, mark))))
-		title.Add(kit.Line(c.T("shell.practice_hint")).Small().Coloured(look.Practice.Ink()))
-		h.leave = widget.NewButtonWithIcon("", theme.LogoutIcon(), c.openReal)
-		right.Add(kit.Space(kit.Gap))
-		right.Add(h.leave)
-	}
-	bar := container.NewBorder(nil, nil, left, kit.Middle(right), kit.Inset(kit.Gap, 0, kit.Middle(title)))
-	h.content = kit.On(ground, kit.Inset(kit.Margin, kit.Tight, bar))
+	bar := container.NewBorder(nil, nil, left, kit.Middle(right), kit.Inset(kit.Gap, 0, kit.Middle(h.name)))
+	h.content = kit.On(look.Panel, kit.Inset(kit.Margin, kit.Tight, bar))
 	return h
 }
 
@@ -53,7 +42,7 @@ func (h *header) withAlarms() fyne.CanvasObject {
 	h.content.Show()
 	h.content.Refresh() // the theme may have changed while it was not shown
 	top := h.console.alarms.Over
-	if len(h.desks) > 0 || h.leave != nil {
+	if len(h.desks) > 0 {
 		top = h.console.underAlarms
 	}
 	return kit.Column(0, top(h.content), widget.NewSeparator())
@@ -71,29 +60,13 @@ func (h *header) refresh() {
 		if c.seats[i] == c.seat {
 			button.Importance = widget.HighImportance
 		}
-		button.SetText(h.withUnread(kit.Plain(kit.OneLine(c.seats[i].env.Desk.Name()), 30), c.unread[i]))
-	}
-	if h.leave == nil {
-		return
-	}
-	waiting := 0
-	if c.centre != nil {
-		for _, unread := range c.centre.unread {
-			waiting += unread
-		}
-	}
-	h.leave.Importance = widget.MediumImportance
-	if waiting > 0 {
-		h.leave.Importance = widget.DangerImportance
-		h.leave.SetText(h.withUnread(c.T("shell.real_centre"), waiting))
-	} else {
-		h.leave.SetText(c.T("shell.leave_practice"))
+		button.SetText(c.withUnread(kit.Plain(kit.OneLine(c.seats[i].env.Desk.Name()), 30), c.unread[i]))
 	}
 }
 
-func (h *header) withUnread(label string, unread int) string {
+func (w *Window) withUnread(label string, unread int) string {
 	if unread == 0 {
 		return label
 	}
-	return words.Join(label, h.console.N("shell.unread", unread))
+	return words.Join(label, w.N("shell.unread", unread))
 }

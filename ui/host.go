@@ -1,8 +1,11 @@
 package ui
 
 import (
+	"context"
+
 	"leitpult/engine"
 	"leitpult/engine/settings"
+	"leitpult/engine/training"
 	"leitpult/engine/ucri"
 )
 
@@ -16,10 +19,9 @@ type Centre struct {
 
 // Session is a running node that the window works with.
 type Session struct {
-	Node     *engine.Node
-	Practice bool
-	Done     <-chan struct{} // closed when the node has stopped; Close then says why
-	Close    func() error    // stops and closes the node; it may be called again
+	Node  *engine.Node
+	Done  <-chan struct{} // closed when the node has stopped; Close then says why
+	Close func() error    // stops and closes the node; it may be called again
 }
 
 // Host opens homes for the window. Its methods may block: once shown, the window never calls them on its own thread,
@@ -36,8 +38,8 @@ type Host interface {
 	Create(c Centre) error
 	// Open starts the real centre. The window knows engine.ErrLocked and keys.ErrNoKeyring.
 	Open() (*Session, error)
-	// OpenPractice starts two desks whose data and keys are apart from the real centre's.
-	OpenPractice() (*Session, error)
+	// StartExercise starts a training network, which the window closes. It may run beside any other call.
+	StartExercise(context.Context) (*training.Exercise, error)
 	// UseFileKeystore changes the settings, after a person has agreed.
 	UseFileKeystore() error
 }

@@ -35,6 +35,12 @@ func (w *Window) shortcut(key fyne.KeyName) fyne.Shortcut {
 		name = w.T("shell.key_return")
 	case fyne.KeySpace:
 		name = w.T("shell.key_space")
+	case fyne.KeyPageDown:
+		name = w.T("stage.key_page_down")
+	case fyne.KeyUp:
+		name = w.T("stage.key_up")
+	case fyne.KeyDown:
+		name = w.T("stage.key_down")
 	}
 	return wordedShortcut{shortcut, w.T("shell.key_control") + "+" + name}
 }
@@ -62,21 +68,32 @@ func (w *Window) programMenu(first ...*fyne.MenuItem) *fyne.Menu {
 	return fyne.NewMenu(w.T("shell.menu_program"), append(first, preferences, about, fyne.NewMenuItemSeparator(), quit)...)
 }
 
-// menu is the main menu while a screen with these commands is shown.
-func (c *console) menu(commands []kit.Command) *fyne.MainMenu {
+// menu is the main menu for the screen that is shown.
+func (c *console) menu() *fyne.MainMenu {
+	if c.within != nil {
+		return c.within.menu()
+	}
 	practice := c.item(c.T("start.practise"), "", c.openPractice)
-	if c.session.Practice {
-		practice = c.item(c.T("shell.leave_practice"), "", c.openReal)
+	if c.exercise != nil {
+		practice.Label = c.T("stage.back")
 	}
-	menu := fyne.NewMainMenu(c.programMenu(practice), c.goMenu())
-	if len(commands) > 0 {
-		actions := fyne.NewMenu(c.T("shell.menu_actions"))
-		for _, command := range commands {
-			actions.Items = append(actions.Items, c.item(command.Title, command.Key, command.Run))
-		}
-		menu.Items = append(menu.Items, actions)
+	menus := append([]*fyne.Menu{c.programMenu(practice), c.goMenu()}, c.actionMenus()...)
+	return fyne.NewMainMenu(append(menus, c.alarmMenu())...)
+}
+
+// actionMenus returns the menu of the screen's commands, if it has any.
+func (c *console) actionMenus() []*fyne.Menu {
+	if commands := c.seat.screens[c.seat.page].Commands; len(commands) > 0 {
+		return []*fyne.Menu{c.commandMenu(c.T("shell.menu_actions"), commands)}
 	}
-	menu.Items = append(menu.Items, c.alarmMenu())
+	return nil
+}
+
+func (w *Window) commandMenu(title string, commands []kit.Command) *fyne.Menu {
+	menu := fyne.NewMenu(title)
+	for _, command := range commands {
+		menu.Items = append(menu.Items, w.item(command.Title, command.Key, command.Run))
+	}
 	return menu
 }
 

@@ -111,6 +111,9 @@ func (w *Window) changeLanguage(err error) {
 	for _, c := range w.consoles() {
 		c.translate()
 	}
+	if w.exercise != nil {
+		w.exercise.translate()
+	}
 	w.redraw()
 	if wasOpen {
 		w.showPreferences()

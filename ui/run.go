@@ -11,12 +11,13 @@ import (
 
 	"leitpult/assets"
 	"leitpult/ui/sound"
+	"leitpult/ui/stage"
 	"leitpult/ui/words"
 )
 
 // Run shows the window until it is closed or ctx ends, and then closes the sessions that it opened.
-// It must be called on the main goroutine.
-func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) error {
+// With a lesson it begins in an exercise. It must be called on the main goroutine.
+func Run(ctx context.Context, host Host, meta Metadata, lesson *stage.Lesson) error {
 	// With an ID, Fyne's app would watch a preferences file that we have no use for, empty it to rewrite it at quit,
 	// and complain of finding it empty. So the ID, which notifications need, is given once the app is made.
 	about := fyne.AppMetadata{
@@ -29,6 +30,11 @@ func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) er
 	about.ID = meta.ID
 	fyneapp.SetMetadata(about)
 
+	systemLanguage := words.Match(lang.SystemLocale().String())
+	if err := probeOpenGL(); err != nil { // before a node starts that nobody could see
+		return explainNoOpenGL(app, host.Preferences().Language, systemLanguage, err)
+	}
+
 	frame := app.NewWindow(meta.Name)
 	frame.SetMaster()
 	frame.Resize(fyne.NewSize(1340, 690)) // when not maximised; leaves room for title and task bar on 1366 by 768
@@ -36,7 +42,7 @@ func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) er
 	maximiseNext()
 
 	window, err := NewWindow(ctx, Options{
-		Frame: frame, Host: host, Meta: meta, SystemLanguage: words.Match(lang.SystemLocale().String()),
+		Frame: frame, Host: host, Meta: meta, SystemLanguage: systemLanguage,
 		Dispatch: fyne.Do, Speaker: sound.Speaker{}, Notify: app.SendNotification,
 	})
 	if err != nil {
@@ -46,7 +52,7 @@ func Run(ctx context.Context, host Host, meta Metadata, startInPractice bool) er
 	frame.SetOnClosed(window.stop)
 	forget := context.AfterFunc(ctx, func() { fyne.Do(frame.Close) })
 	app.Lifecycle().SetOnStarted(func() { interceptEscape(frame) })
-	window.Start(startInPractice)
+	window.Start(lesson)
 	frame.ShowAndRun()
 	forget()
 	return window.Close()

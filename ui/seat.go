@@ -10,6 +10,7 @@ import (
 	"leitpult/engine/desk"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
+	"leitpult/ui/status"
 )
 
 const navigationWidth = 200
@@ -32,27 +33,28 @@ func newSeat(c *console, d *desk.Desk) *seat {
 	s := &seat{console: c, pages: pages(), body: kit.NewSlot(), screens: map[kit.PageID]kit.Screen{}}
 	s.env = &kit.Env{
 		Words: c.Words, Window: c.frame, Work: c.work,
-		Node: c.session.Node, Desk: d, Practice: c.session.Practice, Open: s.open,
+		Node: c.session.Node, Desk: d, Practice: c.within != nil, Open: s.open,
 		AnswerWithin: c.answerWithin, Escape: c.escape,
 	}
 	s.page = s.pages[0].ID
 	s.navigation = newNavigation(s.env, s.pages)
 	s.count = kit.Loader(c.work, s.countPages, func(_ []kit.Page, counts map[kit.PageID]int, _ error) { s.navigation.setCounts(counts) })
 
-	status := kit.Row()
+	parts := kit.Row()
 	for i, newPart := range statusParts() {
 		if i > 0 {
-			status.Add(kit.Inset(kit.Tight, 0, widget.NewSeparator()))
+			parts.Add(kit.Inset(kit.Tight, 0, widget.NewSeparator()))
 		}
 		part := newPart(s.env)
 		s.bars = append(s.bars, part)
-		status.Add(kit.Middle(part.Content))
+		parts.Add(kit.Middle(part.Content))
 	}
 	sound := c.siren.SoundStatus(s.env)
-	s.bars = append(s.bars, sound)
+	banner := status.Banner(s.env)
+	s.bars = append(s.bars, sound, banner)
 	foot := kit.Column(0, widget.NewSeparator(), kit.On(look.Panel, kit.Inset(kit.Margin, kit.Tight,
-		container.NewBorder(nil, nil, nil, sound.Content, container.NewHScroll(status)))))
-	s.content = kit.Above(foot, kit.Beside(navigationWidth, s.navigation.content, s.body))
+		container.NewBorder(nil, nil, nil, sound.Content, container.NewHScroll(parts)))))
+	s.content = kit.Above(foot, kit.Under(banner.Content, kit.Beside(navigationWidth, s.navigation.content, s.body)))
 	return s
 }
 
@@ -107,7 +109,7 @@ func (s *seat) open(request kit.Request) {
 	s.body.Set(screen.Content)
 	// Work that ends late may open a page of a seat that has been left meanwhile.
 	if c := s.console; c.active == c && c.seat == s {
-		c.frame.SetMainMenu(c.menu(screen.Commands))
+		c.frame.SetMainMenu(c.menu())
 		c.frame.Canvas().Unfocus()
 		if screen.Focus != nil {
 			c.frame.Canvas().Focus(screen.Focus)

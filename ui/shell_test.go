@@ -82,16 +82,15 @@ func TestChangeOfLanguageKeepsTheDraft(t *testing.T) {
 func TestOnlyARealCentreAsksBeforeQuitting(t *testing.T) {
 	closed := false
 	host := centreHost(t)
-	host.Practice = enginetest.Start(t, uitest.Network())
 	w := uitest.Open(t, host, words.English)
 	w.Frame.SetOnClosed(func() { closed = true })
 	w.See("Inbox")
-	w.Menu("Start practice")
-	w.See("PRACTICE")
+	w.Menu("Start exercise")
+	w.See("EXERCISE")
 	w.Ctrl(fyne.KeyQ)
 	w.See("Take the centre offline?")
 	w.Press(fyne.KeyReturn)
-	if w.See("PRACTICE"); closed {
+	if w.See("EXERCISE"); closed {
 		t.Fatal("Return took the centre offline")
 	}
 	w.Ctrl(fyne.KeyQ)
@@ -101,10 +100,10 @@ func TestOnlyARealCentreAsksBeforeQuitting(t *testing.T) {
 
 func TestPracticeAloneQuitsAtOnce(t *testing.T) {
 	closed := false
-	w := uitest.Open(t, &uitest.Host{Practice: enginetest.Start(t, uitest.Network())}, words.English)
+	w := uitest.Open(t, &uitest.Host{}, words.English)
 	w.Frame.SetOnClosed(func() { closed = true })
-	w.Tap("Start practice")
-	w.See("PRACTICE")
+	w.Tap("Start exercise")
+	w.See("EXERCISE")
 	w.Ctrl(fyne.KeyQ)
 	w.Until("the window to close", func() bool { return closed })
 }
@@ -116,18 +115,34 @@ func TestEveryPageFitsASmallScreenAndHasItsOwnShortcuts(t *testing.T) {
 			host.Saved.Store(&settings.Console{Language: language, TextSize: settings.LargestText})
 			w := uitest.Open(t, host, words.English)
 			w.See(uitest.North)
-			for _, page := range w.Frame.MainMenu().Items[1].Items {
-				if page.IsSeparator {
-					break
-				}
-				page.Action()
-				if size := w.Frame.Content().MinSize(); size.Width > 1340 || size.Height > 650 {
-					t.Errorf("%s needs %v", page.Label, size)
-				}
-				checkShortcuts(t, w.Frame.MainMenu())
-			}
+			checkPages(t, w)
+			w.Frame.MainMenu().Items[0].Items[0].Action() // starts an exercise
+			w.See("Feuerwehr")
+			w.Ctrl(fyne.KeyD)
+			checkPages(t, w)
+			w.Ctrl(fyne.KeyH)
+			checkFit(t, w, "the stage")
 		})
 	}
+}
+
+func checkPages(t *testing.T, w *uitest.Window) {
+	t.Helper()
+	for _, page := range w.Frame.MainMenu().Items[1].Items {
+		if page.IsSeparator {
+			break
+		}
+		page.Action()
+		checkFit(t, w, page.Label)
+	}
+}
+
+func checkFit(t *testing.T, w *uitest.Window, what string) {
+	t.Helper()
+	if size := w.Frame.Content().MinSize(); size.Width > 1340 || size.Height > 650 {
+		t.Errorf("%s needs %v", what, size)
+	}
+	checkShortcuts(t, w.Frame.MainMenu())
 }
 
 func checkShortcuts(t *testing.T, main *fyne.MainMenu) {

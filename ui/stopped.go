@@ -11,10 +11,10 @@ import (
 	"leitpult/ui/look"
 )
 
-// awaitStop takes a console away once its node has stopped, so that it cannot pass for a quiet one.
-// The real centre's stop interrupts practice too.
-func (w *Window) awaitStop(target **console, restart func()) {
-	c := *target
+// awaitStop takes the real centre's console away once its node has stopped, so that it cannot pass for a quiet one.
+// That interrupts an exercise too.
+func (w *Window) awaitStop() {
+	c := w.centre
 	w.work.Do(func(ctx context.Context) error {
 		select {
 		case <-c.session.Done:
@@ -23,14 +23,10 @@ func (w *Window) awaitStop(target **console, restart func()) {
 			return nil
 		}
 	}, func(cause error) {
-		*target, c.stopped = nil, true
+		w.centre, c.stopped = nil, true
 		c.session.Close = func() error { return nil } // it is closed, and its cause is told here
-		if !c.session.Practice {
-			w.alarms.SetOutage(true)
-		}
-		if !c.session.Practice || w.active == c {
-			w.showStopped(cause, restart)
-		}
+		w.alarms.SetOutage(true)
+		w.showStopped(cause, w.openReal)
 	})
 }
 

@@ -3,6 +3,7 @@ package ui
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync/atomic"
 
@@ -13,6 +14,7 @@ import (
 	"leitpult/ui/alarm"
 	"leitpult/ui/kit"
 	"leitpult/ui/preferences"
+	"leitpult/ui/stage"
 	"leitpult/ui/words"
 )
 
@@ -27,8 +29,8 @@ type Options struct {
 	Notify         func(*fyne.Notification) // called in the background
 }
 
-// Window moves between the first start, the real centre and practice. The real centre keeps running during
-// practice, so that it misses nothing. Its methods belong to the UI thread.
+// Window moves between the first start, the real centre and an exercise. The real centre keeps running during
+// an exercise, so that it misses nothing. Its methods belong to the UI thread.
 type Window struct {
 	*words.Words
 	frame    fyne.Window
@@ -37,10 +39,12 @@ type Window struct {
 	work     *kit.Worker
 	sessions []*Session // touched by one call of the host at a time, and by Close after all have ended
 
-	form             *centreForm
-	centre, practice *console // nil until opened
-	active           *console // nil while the window shows something else
-	redraw           func()   // shows anew what the window shows
+	form     *centreForm
+	centre   *console    // nil until opened
+	exercise *exercise   // nil unless there is one
+	starting *kit.Worker // of an exercise that is not there yet
+	active   *console    // nil while the window shows something else
+	redraw   func()      // shows anew what the window shows
 
 	siren    *alarm.Siren
 	alarms   *alarm.Board
@@ -70,11 +74,11 @@ func NewWindow(ctx context.Context, o Options) (*Window, error) {
 	return w, nil
 }
 
-// Start opens practice, or else the real centre or its first start.
-func (w *Window) Start(inPractice bool) {
+// Start opens an exercise with the lesson, or else the real centre or its first start.
+func (w *Window) Start(lesson *stage.Lesson) {
 	w.siren.Start()
-	if inPractice {
-		w.openPractice()
+	if lesson != nil {
+		w.startExercise(*lesson, onStage)
 	} else {
 		w.openReal()
 	}
@@ -84,42 +88,42 @@ func (w *Window) Start(inPractice bool) {
 func (w *Window) Close() error {
 	w.stop()
 	w.work.Wait()
+	w.exercise = nil // it has closed with its work, and keeps nothing
 	failures := []error{w.leaveScreens()(context.Background())}
 	for _, session := range w.sessions {
 		failures = append(failures, session.Close())
 	}
-	w.sessions, w.centre, w.practice = nil, nil, nil
+	w.sessions, w.centre = nil, nil
 	return errors.Join(failures...)
 }
 
 func (w *Window) stop() { w.work.Stop() }
 
 func (w *Window) consoles() []*console {
-	return slices.DeleteFunc([]*console{w.centre, w.practice}, func(c *console) bool { return c == nil })
+	var all []*console
+	if w.centre != nil {
+		all = append(all, w.centre)
+	}
+	if w.exercise != nil {
+		all = slices.AppendSeq(all, maps.Values(w.exercise.desks))
+	}
+	return all
 }
 
 var errFirstStart = errors.New("there is no centre yet")
 
+// openReal shows the real centre, and first starts it if it is not running.
 func (w *Window) openReal() {
-	w.open(&w.centre, w.openReal, func() (*Session, error) {
-		if !w.host.Configured() {
-			return nil, errFirstStart
-		}
-		return w.host.Open()
-	})
-}
-
-func (w *Window) openPractice() { w.open(&w.practice, w.openPractice, w.host.OpenPractice) }
-
-// open shows a console, and first starts its session if it has none.
-func (w *Window) open(target **console, retry func(), start func() (*Session, error)) {
-	if *target != nil {
-		w.enter(*target)
+	if w.centre != nil {
+		w.enter(w.centre)
 		return
 	}
 	w.showBusy()
 	kit.Fetch(w.work, func(context.Context) (*Session, error) {
-		session, err := start()
+		if !w.host.Configured() {
+			return nil, errFirstStart
+		}
+		session, err := w.host.Open()
 		if err == nil {
 			w.sessions = append(w.sessions, session)
 		}
@@ -129,12 +133,12 @@ func (w *Window) open(target **console, retry func(), start func() (*Session, er
 		case errors.Is(err, errFirstStart):
 			w.showWelcome()
 		case err != nil:
-			w.showFailure(failure{err: err, practice: target == &w.practice, retry: retry, useFile: w.useFileKeystore})
+			w.showFailure(failure{err: err, retry: w.openReal, useFile: w.useFileKeystore})
 		default:
-			*target = newConsole(w, session)
-			w.awaitStop(target, retry)
+			w.centre = newConsole(w, w.work, session, nil)
+			w.awaitStop()
 			w.followSettings(session.Node)
-			w.enter(*target)
+			w.enter(w.centre)
 		}
 	})
 }
@@ -144,6 +148,7 @@ func (w *Window) enter(c *console) {
 		w.showNoDesk()
 		return
 	}
+	w.setExerciseAside()
 	w.active, w.redraw = c, func() { w.enter(c) }
 	w.frame.SetContent(kit.Under(c.header.withAlarms(), c.body))
 	c.sit(c.seat)
@@ -176,6 +181,7 @@ func (w *Window) useFileKeystore() {
 
 // showPlain shows something that is not a console. again shows it anew, in another language.
 func (w *Window) showPlain(content fyne.CanvasObject, again func(), menus ...*fyne.Menu) {
+	w.setExerciseAside()
 	w.active, w.redraw = nil, again
 	menu := fyne.NewMainMenu(append([]*fyne.Menu{w.programMenu()}, menus...)...)
 	if w.centre != nil {

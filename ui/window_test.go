@@ -3,7 +3,7 @@ package ui_test
 import (
 	"errors"
 	"fmt"
-	"strings"
+	"os"
 	"testing"
 
 	"fyne.io/fyne/v2"
@@ -11,31 +11,38 @@ import (
 	"leitpult/engine"
 	"leitpult/engine/enginetest"
 	"leitpult/engine/settings"
+	"leitpult/engine/training"
 	"leitpult/ui"
 	"leitpult/ui/uitest"
 	"leitpult/ui/words"
 )
 
-func TestPracticeHandover(t *testing.T) {
-	practice := enginetest.Start(t, uitest.Network())
-	w := uitest.Open(t, &uitest.Host{Practice: practice}, words.English)
-	w.Tap("Start practice")
-	w.See("PRACTICE", "No cases yet")
-	if title := w.Frame.Title(); !strings.HasPrefix(title, "PRACTICE") {
-		t.Errorf("the title %q does not say that this is practice", title)
+func TestAnExerciseIsMarkedAndEndsWhenItIsLeft(t *testing.T) {
+	host := &uitest.Host{}
+	w := uitest.Open(t, host, words.English)
+	w.Tap("Start exercise")
+	w.See("EXERCISE", "Play scenario")
+	w.Ctrl(fyne.KeyD)
+	w.See("EXERCISE", "No cases yet")
+	if title := w.Frame.Title(); title != "EXERCISE · Feuerwehr Musterstadt · Leitpult" {
+		t.Errorf("the title is %q", title)
 	}
 
-	w.Node = practice
-	w.Send(practice.Desks()[0], enginetest.Incident(practice.Desks()[1].OID(), "Smoke from a window"))
-	w.See("PRACTICE · New incident from "+uitest.North, uitest.South+" · 1 new")
+	x := host.Exercise.Load()
+	enginetest.Must(t, x.SendIncident(t.Context(), training.Police, training.Fire))
+	w.See("EXERCISE · New incident from Polizei Musterstadt")
 	w.Ctrl(fyne.KeyE)
 	w.Tap("Accept")
 	w.See("No open alarm") // an answer acknowledges
-	w.Tap(uitest.North + " · 1 new")
-	w.See("Smoke from a window", "Accepted")
+	w.Tap("Polizei")
+	w.See("Rauch aus einem Kellerfenster", "Accepted")
 
-	w.Tap("Leave practice")
+	folder := x.Run(training.Fire).Node.Home()
+	w.Tap("Leave exercise")
+	w.See("Leaving discards")
+	w.Press(fyne.KeyReturn)
 	w.See("Set up your centre")
+	w.Until("the exercise's files to go", func() bool { _, err := os.Stat(folder); return os.IsNotExist(err) })
 }
 
 func TestFirstStart(t *testing.T) {
@@ -83,19 +90,21 @@ func TestFailedStartsCanBeRetried(t *testing.T) {
 
 func TestRealMessagesShowDuringPractice(t *testing.T) {
 	centre := enginetest.Start(t, uitest.Network())
-	w := uitest.Open(t, &uitest.Host{Node: centre, Created: &ui.Centre{}, Practice: enginetest.Start(t, uitest.Network())}, words.English)
+	w := uitest.Open(t, &uitest.Host{Node: centre, Created: &ui.Centre{}}, words.English)
 	w.Node = centre
 	w.See("No cases yet")
-	w.Menu("Start practice")
-	w.See("PRACTICE")
+	w.Menu("Start exercise")
+	w.See("EXERCISE")
 
 	w.Send(centre.Desks()[1], w.Incident(centre.Desks()[0].OID()))
-	w.See("Real centre · 1 new", "No cases yet")
+	w.See("Real centre · 1 new", "Play scenario")
 	w.Tap("Real centre")
 	w.See("B2", "To answer")
-	if w.Shows("PRACTICE") {
-		t.Error("the real centre is marked as practice")
+	if w.Shows("EXERCISE") {
+		t.Error("the real centre is marked as an exercise")
 	}
+	w.Menu("Back to the exercise")
+	w.See("EXERCISE", "Paused")
 }
 
 func TestNodeWithoutDesk(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 )
 
 // earlyPreferences holds the preferences while there is no leitpult.toml, which Create copies them to.
-func (h Home) earlyPreferences() string { return filepath.Join(h.Dir, practiceDir, "console.toml") }
+func (h Home) earlyPreferences() string { return filepath.Join(h.Dir, "console.toml") }
 
 // Preferences returns the window's settings. If they cannot be read it logs why and returns the defaults.
 func (h Home) Preferences() settings.Console {

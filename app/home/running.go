@@ -4,13 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"sync"
 	"time"
 
 	"leitpult/app/control"
 	"leitpult/engine"
-	"leitpult/engine/training"
+	"leitpult/engine/supervise"
 )
 
 const (
@@ -18,8 +17,6 @@ const (
 	lockPatience = 30 * time.Second
 	lockRetry    = 25 * time.Millisecond
 )
-
-const practiceDir = "practice"
 
 // Running is a node at work.
 type Running struct {
@@ -60,19 +57,11 @@ func (h Home) Start(ctx context.Context) (*Running, error) {
 	}
 }
 
-// StartPractice runs two desks to practise with, apart from the centre's data and keys.
-func (h Home) StartPractice() (*Running, error) {
-	options := training.Practice(filepath.Join(h.Dir, practiceDir))
-	options.Version, options.Log = h.Version, h.Log
-	return start(options, practice)
-}
-
 type purpose int
 
 const (
 	lasting  purpose = iota // the window or serve
 	borrowed                // one command
-	practice                // out of the commands' reach
 )
 
 func start(options engine.Options, why purpose) (*Running, error) {
@@ -106,7 +95,9 @@ func start(options engine.Options, why purpose) (*Running, error) {
 		defer close(r.done)
 		var watching sync.WaitGroup
 		if why == lasting {
-			watching.Go(func() { watch(ctx, node, options.Log) })
+			watching.Go(func() {
+				supervise.Run(ctx, options.Log, "watcher", func(ctx context.Context) { watch(ctx, node, options.Log) })
+			})
 		}
 		if result = node.Run(ctx); result != nil {
 			options.Log.Error("the node has stopped", "error", result)

@@ -37,12 +37,12 @@ func (x *Exercise) SetAnswering(id CentreID, a Answering) {
 	x.changes.Notify()
 }
 
-// Seat leaves one centre's desk to a person, so that it does not answer by itself. An empty id seats nobody.
-func (x *Exercise) Seat(id CentreID) {
+// Seat leaves these centres' desks, and no others, to people, so that they do not answer by themselves.
+func (x *Exercise) Seat(ids ...CentreID) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	for _, c := range x.centres {
-		c.seated = c.ID == id
+		c.seated = slices.Contains(ids, c.ID)
 	}
 	x.changes.Notify()
 }

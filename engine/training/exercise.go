@@ -14,6 +14,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -44,6 +45,8 @@ type Exercise struct {
 	centres []*centre
 	changes notify.Hub
 	log     entries
+	// incidents counts the calls of SendIncident.
+	incidents atomic.Int64
 	// clock is the centres' time. stopwatch pauses with it but never hurries: it times calls and people.
 	clock, stopwatch *pacedClock
 
@@ -96,6 +99,9 @@ func (x *Exercise) launch(ctx context.Context) error {
 	for _, c := range x.centres { // only now, so that the first calls wait for their centre and are not hung up on
 		x.ports.Go(c.clientAPI.run)
 		x.ports.Go(c.peerAPI.run)
+	}
+	if err := x.forEach(x.stock); err != nil {
+		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()

@@ -70,6 +70,23 @@ func (f Fault) lasts() bool {
 	return !slices.Contains([]FaultKind{Mend, Restart, Online, Restore, SendInvalid}, f.Kind) && (f.Kind != Delay || f.Delay > 0)
 }
 
+// End returns the fault that ends f, if f is one that lasts until then.
+func (f Fault) End() (end Fault, lasts bool) {
+	kind, lasts := map[FaultKind]FaultKind{Cut: Mend, Stop: Restart, Offline: Online, Withdraw: Restore, Delay: Delay}[f.Kind]
+	return Fault{Kind: kind, Centre: f.Centre, Other: f.Other}, lasts
+}
+
+// Undo ends one of Faults, or takes it back before it strikes.
+func (x *Exercise) Undo(ctx context.Context, f Fault) error {
+	if end, lasts := f.End(); lasts {
+		return x.Inject(ctx, end)
+	}
+	if _, waited := x.fault(f.Kind, f.Centre, f.Other); waited {
+		x.record(Entry{Fault: &f, Undone: true})
+	}
+	return nil
+}
+
 // Faults returns those in force, and those that wait for their message.
 func (x *Exercise) Faults() []Fault {
 	x.mu.Lock()
@@ -128,16 +145,18 @@ func (x *Exercise) Inject(ctx context.Context, f Fault) error {
 	case SendInvalid:
 		return x.sendInvalid(ctx, c, other, run)
 	case Cut: // so that the map shows it now, and not at the next routine call
-		x.probe(c, other)
-		x.probe(other, c)
+		x.Retry(c.ID, other.ID)
 	default:
 	}
 	return nil
 }
 
-func (x *Exercise) probe(from, to *centre) {
-	if run := x.Run(from.ID); run != nil {
-		run.Node.RetryNow(to.UCRM)
+// Retry has two centres call each other now, and not when their next try is due.
+func (x *Exercise) Retry(a, b CentreID) {
+	for from, to := range map[CentreID]*centre{a: x.centre(b), b: x.centre(a)} {
+		if run := x.Run(from); run != nil && to != nil {
+			run.Node.RetryNow(to.UCRM)
+		}
 	}
 }
 

@@ -18,6 +18,7 @@ type Entry struct {
 	At        time.Time
 	Step      *trace.Step
 	Fault     *Fault
+	Undone    bool // the Fault was taken back before it struck
 	Narration *apps.Label
 	Check     *Check
 

@@ -33,10 +33,18 @@ func (x *Exercise) Pace() Pace {
 // Now is the time on the centres' clocks.
 func (x *Exercise) Now() time.Time { return x.clock.Now() }
 
+// CheckSpeed returns the error that SetSpeed would.
+func CheckSpeed(speed float64) error {
+	if speed >= 1 && speed <= MaxSpeed {
+		return nil
+	}
+	return fmt.Errorf("the speed must be from 1 to %d", MaxSpeed)
+}
+
 // SetSpeed makes the centres' clocks run from 1 to MaxSpeed times as fast as life.
 func (x *Exercise) SetSpeed(speed float64) error {
-	if !(speed >= 1 && speed <= MaxSpeed) {
-		return fmt.Errorf("the speed must be from 1 to %d", MaxSpeed)
+	if err := CheckSpeed(speed); err != nil {
+		return err
 	}
 	x.setPace(func() { x.speed = speed })
 	return nil

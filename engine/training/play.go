@@ -1,6 +1,7 @@
 package training
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,7 +60,9 @@ func (p performance) perform(ctx context.Context, c command) error {
 	case c.fault != nil:
 		return p.Inject(ctx, *c.fault)
 	case c.send != nil:
-		return p.send(ctx, *c.send)
+		sent, err := p.send(ctx, *c.send)
+		p.lastSent[c.send.from] = sent.ID
+		return err
 	case c.answer != nil:
 		p.SetAnswering(c.answer.centre, c.answer.how)
 	case c.expect != nil:
@@ -70,36 +73,36 @@ func (p performance) perform(ctx context.Context, c command) error {
 	return nil
 }
 
-func (p performance) send(ctx context.Context, s sending) error {
-	run := p.Run(s.from)
-	if run == nil {
-		return ErrStopped
+func (x *Exercise) send(ctx context.Context, s sending) (desk.Message, error) {
+	run, to := x.Run(s.from), x.centre(s.to)
+	if run == nil || to == nil {
+		return desk.Message{}, ErrStopped
 	}
 	schema, err := run.Node.Apps().Lookup(s.message.Type)
 	if err != nil {
-		return err
+		return desk.Message{}, err
 	}
-	data := schema.Example(p.Now())
-	if s.text != "" {
-		if data, err = withIssue(data, s.text); err != nil {
-			return err
-		}
+	data, err := s.fill(schema.Example(x.Now()))
+	if err != nil {
+		return desk.Message{}, err
 	}
-	s.message.To, s.message.Data = p.centre(s.to).Desk, string(data)
-	sent, err := run.Node.Desks()[0].Send(ctx, s.message)
-	p.lastSent[s.from] = sent.ID
-	return err
+	s.message.To, s.message.Data = to.Desk, string(data)
+	return run.Node.Desks()[0].Send(ctx, s.message)
 }
 
-func withIssue(example []byte, text string) ([]byte, error) {
+// fill gives a schema's example the text, and in place of its keywords one that the sender has.
+func (s sending) fill(example []byte) ([]byte, error) {
 	var incident struct {
-		Issue string         `json:"issue"`
-		Rest  jsontext.Value `json:",embed"`
+		Issue    string         `json:"issue,omitempty"`
+		Keywords []string       `json:"classifications,omitempty"`
+		Rest     jsontext.Value `json:",embed"`
 	}
 	if err := json.Unmarshal(example, &incident); err != nil {
 		return nil, err
 	}
-	incident.Issue = text
+	if incident.Issue = cmp.Or(s.text, incident.Issue); incident.Keywords != nil {
+		incident.Keywords = []string{keywordFor(s.from, incident.Issue)}
+	}
 	return json.Marshal(incident)
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -35,8 +36,19 @@ func BuiltIn() []string {
 
 // Scenario is a script for an exercise.
 type Scenario struct {
+	Name     string // by which it was loaded
 	Title    apps.Label
 	commands []command
+}
+
+// Expectations returns the outcomes that the scenario checks, in their order.
+func (s Scenario) Expectations() (all []Expectation) {
+	for _, c := range s.commands {
+		if c.expect != nil {
+			all = append(all, *c.expect)
+		}
+	}
+	return all
 }
 
 // command is one line. Exactly one of its pointers is set, or else it is a wait.
@@ -112,7 +124,9 @@ func Load(name string) (Scenario, error) {
 	if err != nil {
 		return Scenario{}, err
 	}
-	return Parse(text)
+	s, err := Parse(text)
+	s.Name = filepath.Base(name)
+	return s, err
 }
 
 // Parse reads a scenario from text that engine/textfile has decoded. Its error is of the type LineErrors.

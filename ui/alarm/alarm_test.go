@@ -8,6 +8,7 @@ import (
 
 	"leitpult/engine/desk"
 	"leitpult/engine/enginetest"
+	"leitpult/engine/training"
 	"leitpult/ui"
 	"leitpult/ui/alarm"
 	"leitpult/ui/uitest"
@@ -104,11 +105,13 @@ func TestAlarmSoundsAfterARestart(t *testing.T) {
 }
 
 func TestRealAlarmComesFirstDuringPractice(t *testing.T) {
-	practice := enginetest.Start(t, uitest.Network())
-	w, north, south := open(t, &uitest.Host{Practice: practice})
-	w.Menu("Start practice")
-	w.Send(practice.Desks()[1], enginetest.Incident(north.OID(), "drill"))
-	w.See("PRACTICE · " + fromSouth)
+	host := &uitest.Host{}
+	w, north, south := open(t, host)
+	w.Menu("Start exercise")
+	w.Tap("Kreis")
+	w.Ctrl(fyne.KeyD) // to the police's desk
+	enginetest.Must(t, host.Exercise.Load().SendIncident(t.Context(), training.Fire, training.Police))
+	w.See("EXERCISE · New incident from Feuerwehr")
 
 	w.Send(north, enginetest.Incident(south.OID(), "in earnest"))
 	w.See("REAL CENTRE · New incident from "+uitest.North, "1 more")

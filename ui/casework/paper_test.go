@@ -12,6 +12,7 @@ import (
 
 	"leitpult/engine/cases"
 	. "leitpult/engine/enginetest"
+	"leitpult/engine/training"
 	"leitpult/ui/uitest"
 	"leitpult/ui/words"
 )
@@ -31,17 +32,19 @@ func TestPracticeCaseIsPrintedAndSaved(t *testing.T) {
 	if _, err := exec.LookPath("pdftotext"); err != nil {
 		t.Skip("pdftotext, from poppler-utils, is not installed")
 	}
-	node := Start(t, uitest.Network())
-	w := uitest.Open(t, &uitest.Host{Practice: node}, words.English)
-	w.Node = node
-	w.Tap("Start practice")
+	host := &uitest.Host{}
+	w := uitest.Open(t, host, words.English)
+	w.Tap("Start exercise")
+	w.Tap("Feuerwehr")
 	w.See("No cases yet")
-	r := &room{Window: w, t: t, north: node.Desks()[0], south: node.Desks()[1]}
+	x := host.Exercise.Load()
+	w.Node = x.Run(training.Fire).Node
+	r := &room{Window: w, t: t, north: w.Node.Desks()[0], south: x.Run(training.District).Node.Desks()[0]}
 	r.Send(r.south, with(t, r.Incident(r.north.OID()), "informers", []map[string]string{{"name": "Łęcka-Şahin", "surname": "Işıl"}}))
 	r.southDoes(1, cases.Note{Text: "Schlüssel beim Nachbarn. " + strings.Repeat("Rauch. ", 400) + "Hintereingang"})
 	r.pick("B2")
 	r.See("Latest note")
-	texts := []string{"PRACTICE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Hintereingang", "Signature valid", "Your answer is awaited"}
+	texts := []string{"EXERCISE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Hintereingang", "Signature valid", "Your answer is awaited"}
 
 	// The stand-in for the printer keeps what it is given, and where from.
 	folder := t.TempDir()

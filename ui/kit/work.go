@@ -2,6 +2,7 @@ package kit
 
 import (
 	"context"
+	"io"
 	"sync"
 	"time"
 
@@ -16,13 +17,23 @@ type Worker struct {
 	ctx      context.Context
 	stop     context.CancelFunc
 	dispatch Dispatch
-	running  sync.WaitGroup
+	running  *sync.WaitGroup // shared with its parts
+	whole    *Worker         // the one that is no part
 }
 
 // NewWorker returns a Worker that lasts until ctx ends or Stop is called.
 func NewWorker(ctx context.Context, dispatch Dispatch) *Worker {
 	ctx, stop := context.WithCancel(ctx)
-	return &Worker{ctx: ctx, stop: stop, dispatch: dispatch}
+	w := &Worker{ctx: ctx, stop: stop, dispatch: dispatch, running: new(sync.WaitGroup)}
+	w.whole = w
+	return w
+}
+
+// Part returns a Worker that ends with w, and can be stopped before. w's Wait waits for it too.
+func (w *Worker) Part() *Worker {
+	part := *w
+	part.ctx, part.stop = context.WithCancel(w.ctx)
+	return &part
 }
 
 // Stop cancels all work. No result is delivered after it.
@@ -53,6 +64,20 @@ func Fetch[T any](w *Worker, work func(context.Context) (T, error), done func(T,
 	w.start(func() {
 		result, err := work(w.ctx)
 		w.deliver(func() { done(result, err) })
+	})
+}
+
+// Hold is Fetch for something that stays open until the part w stops. unclosed is told if it then fails to close.
+func Hold[T io.Closer](w *Worker, open func(context.Context) (T, error), opened func(T, error), unclosed func(error)) {
+	w.start(func() {
+		held, err := open(w.ctx)
+		if w.deliver(func() { opened(held, err) }); err != nil {
+			return
+		}
+		<-w.ctx.Done()
+		if err := held.Close(); err != nil {
+			w.whole.deliver(func() { unclosed(err) })
+		}
 	})
 }
 

@@ -18,6 +18,12 @@ const (
 	Panel fyne.ThemeColorName = "leitpult.panel" // behind navigation, bars and cards
 )
 
+// Sizes of text that is read from the back of a room.
+const (
+	SizeProjected fyne.ThemeSizeName = "leitpult.projected"
+	SizePoster    fyne.ThemeSizeName = "leitpult.poster"
+)
+
 // Tone is what a state means to the dispatcher. Always pair it with a word.
 type Tone int
 
@@ -162,6 +168,10 @@ func (t *Theme) Size(name fyne.ThemeSizeName) float32 {
 		return 16 + step
 	case theme.SizeNameHeadingText:
 		return 21 + step
+	case SizeProjected:
+		return 26 + step
+	case SizePoster:
+		return 36 + step
 	case theme.SizeNameInlineIcon:
 		return 18 + step
 	default:

@@ -173,11 +173,11 @@ func (h *stoppingHost) Open() (*ui.Session, error) {
 }
 
 func TestAStoppedNodeInterruptsEvenPractice(t *testing.T) {
-	host := &stoppingHost{uitest.Host{Node: Start(t, TwoDesks()), Practice: Start(t, TwoDesks()), Created: &ui.Centre{}}, make(chan struct{})}
+	host := &stoppingHost{uitest.Host{Node: Start(t, TwoDesks()), Created: &ui.Centre{}}, make(chan struct{})}
 	w := uitest.Open(t, host, words.English)
 	w.See("All in order")
 	w.Menu(w.Frame.MainMenu().Items[0].Items[0].Label)
-	w.See("Leave practice")
+	w.See("Leave exercise")
 	close(host.done)
 	w.See("Nothing is being sent or received", "the listener is gone")
 	w.Until("the alarm", func() bool { return w.Speaker.Rings.Load() > 0 && w.Notified.Load() != nil })

@@ -5,6 +5,8 @@ package printout
 import (
 	"bytes"
 	"fmt"
+	"image"
+	"iter"
 	"strconv"
 
 	"codeberg.org/go-pdf/fpdf"
@@ -16,6 +18,7 @@ type Document struct {
 	Stamp           string // stands out at the top of every page, as for practice; optional
 	Footer          string // beside the page number
 	Sections        []Section
+	Pictures        iter.Seq[image.Image] // follow the sections, one in memory at a time; optional
 }
 
 // Section is rows below a rule. It may have no title.
@@ -61,6 +64,11 @@ func (d Document) PDF() ([]byte, error) {
 	for _, section := range d.Sections {
 		p.section(section)
 	}
+	if d.Pictures != nil {
+		for picture := range d.Pictures {
+			p.picture(picture)
+		}
+	}
 	p.footers(d.Footer)
 	var out bytes.Buffer
 	if err := p.Output(&out); err != nil {
@@ -73,8 +81,9 @@ func (d Document) PDF() ([]byte, error) {
 type press struct {
 	*fpdf.Fpdf
 	glyphs
-	stamp string
-	y     float64
+	stamp    string
+	y        float64
+	pictures int
 }
 
 func (p *press) use(s style) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"fyne.io/fyne/v2"
+	"fyne.io/fyne/v2/canvas"
 	"fyne.io/fyne/v2/test"
 	"fyne.io/fyne/v2/widget"
 
@@ -116,6 +117,20 @@ func (w *Window) Target(text string) fyne.Tappable {
 func (w *Window) Tap(text string) {
 	w.t.Helper()
 	test.Tap(w.Target(text))
+}
+
+type tappable interface {
+	fyne.Widget
+	fyne.Tappable
+}
+
+// Pick chooses the first entry that contains text in the menu that has popped up.
+func (w *Window) Pick(text string) {
+	w.t.Helper()
+	test.Tap(Find(w, func(entry tappable) bool {
+		labels := all[*canvas.Text](entry)
+		return len(labels) == 1 && strings.Contains(labels[0].Text, text)
+	}))
 }
 
 // input waits for the kit.Field with a label, and returns the widget of a type in it.

@@ -2,24 +2,30 @@ package uitest
 
 import (
 	"cmp"
+	"context"
+	"crypto/rsa"
 	"io/fs"
 	"sync/atomic"
 
 	"leitpult/engine"
+	"leitpult/engine/enginetest"
 	"leitpult/engine/settings"
+	"leitpult/engine/training"
+	"leitpult/engine/ucri"
 	"leitpult/store/keys"
 	"leitpult/ui"
 )
 
 // Host is a ui.Host over nodes that the test has started.
 type Host struct {
-	Node, Practice *engine.Node
-	Created        *ui.Centre // nil before the first start
-	NoKeyring      bool
-	Failures       []error // what the next calls of Open fail with
-	Speaker        Speaker
-	Saved          atomic.Pointer[settings.Console]
-	ReadOnly       bool // preferences cannot be saved
+	Node      *engine.Node
+	Exercise  atomic.Pointer[training.Exercise] // the last that the window has started
+	Created   *ui.Centre                        // nil before the first start
+	NoKeyring bool
+	Failures  []error // what the next calls of Open fail with
+	Speaker   Speaker
+	Saved     atomic.Pointer[settings.Console]
+	ReadOnly  bool // preferences cannot be saved
 }
 
 // Preferences implements ui.Host.
@@ -59,9 +65,11 @@ func (h *Host) Open() (*ui.Session, error) {
 	return &ui.Session{Node: h.Node, Close: leaveToTest}, nil
 }
 
-// OpenPractice implements ui.Host.
-func (h *Host) OpenPractice() (*ui.Session, error) {
-	return &ui.Session{Node: h.Practice, Practice: true, Close: leaveToTest}, nil
+// StartExercise implements ui.Host.
+func (h *Host) StartExercise(ctx context.Context) (*training.Exercise, error) {
+	x, err := training.Start(ctx, training.Options{Key: func(oid ucri.OID) (*rsa.PrivateKey, error) { return enginetest.Key(oid), nil }})
+	h.Exercise.Store(x)
+	return x, err
 }
 
 // UseFileKeystore implements ui.Host.

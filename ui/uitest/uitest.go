@@ -82,7 +82,7 @@ func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 		}
 	})
 	t.Cleanup(w.Close)
-	window.Start(false)
+	window.Start(nil)
 	w.Frame.Resize(fyne.NewSize(1366, 690))
 	return w
 }
