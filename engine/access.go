@@ -36,6 +36,13 @@ func (n *Node) planAccess(p *plan) error {
 			allIssuers.AddCert(ca)
 		}
 	}
+	fileIssuers, err := n.planFiles(p, sharedIssuers)
+	if err != nil {
+		return err
+	}
+	for _, ca := range fileIssuers {
+		allIssuers.AddCert(ca)
+	}
 	for _, account := range s.Accounts {
 		secret, err := n.accountSecret(account)
 		if err != nil {

@@ -53,7 +53,7 @@ func (n *Node) openEndpoints() error {
 		tls:     func(p *plan) *tls.Config { return p.clientTLS },
 	}
 	n.peerAPI = &endpoint{
-		table: "p2p_api", basePath: ucri.PeerBasePath, handler: api.NewPeerAPI(cfg), moved: notify.NewSignal(),
+		table: "p2p_api", basePath: ucri.PeerBasePath, handler: n.withFiles(api.NewPeerAPI(cfg)), moved: notify.NewSignal(),
 		setting: func(s settings.Settings) *settings.Listener { return s.PeerAPI },
 		tls:     func(p *plan) *tls.Config { return p.peerTLS },
 	}

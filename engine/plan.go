@@ -10,6 +10,7 @@ import (
 	"leitpult/engine/api"
 	"leitpult/engine/apps"
 	"leitpult/engine/client"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/peer"
 	"leitpult/engine/settings"
 	"leitpult/engine/signature"
@@ -28,7 +29,8 @@ type plan struct {
 	forms        map[ucri.OID]signature.Form
 	accounts     []api.Account
 	peers        []peer.Peer
-	certificates []Certificate // those in files
+	fileAccess   map[ucri.OID]attach.Access // by the OID of a peer or a file partner
+	certificates []Certificate              // those in files
 
 	remote         *client.Client // the desks' UCRM, if it is not this one
 	remoteRevision string
@@ -130,6 +132,11 @@ func transportApp() ucri.SupportedApp {
 func supportedApps(catalogue *apps.Catalogue, s settings.Participant) ([]ucri.SupportedApp, error) {
 	known := catalogue.Apps()
 	wanted := known
+	for _, t := range catalogue.OwnTypes() {
+		if known = append(known, t.OfApp()); s.Desk { // an outside system takes it only if it says so
+			wanted = known
+		}
+	}
 	if s.Apps != nil {
 		wanted = nil
 	}
@@ -152,7 +159,7 @@ func supportedApps(catalogue *apps.Catalogue, s settings.Participant) ([]ucri.Su
 	for _, name := range s.UnsupportedMessages {
 		t, err := ucri.ParseMessageType(name)
 		i := index(t.OfApp())
-		if err != nil || i < 0 || !slices.Contains(catalogue.Types(), t) {
+		if err != nil || i < 0 || !slices.Contains(append(catalogue.Types(), catalogue.OwnTypes()...), t) {
 			return nil, fmt.Errorf("unsupported_messages: %q is no message of this participant's apps", name)
 		}
 		supported[i].Unsupported = append(supported[i].Unsupported, t.Schema)

@@ -50,12 +50,8 @@ func (a *Account) checkCertificate(connection *tls.ConnectionState) error {
 	if !slices.ContainsFunc(named, func(oid ucri.OID) bool { return oid == a.Peer || slices.Contains(a.OIDs, oid) }) {
 		return ucri.Errorf(ucri.Unauthorized, "the client certificate names %v, which is no OID of this account", named)
 	}
-	for _, chain := range connection.VerifiedChains {
-		// The handshake has verified the chain; this only asks whether its root is in the pool.
-		options := x509.VerifyOptions{Roots: a.Issuers, KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageAny}}
-		if _, err := chain[len(chain)-1].Verify(options); err == nil && a.Issuers != nil {
-			return nil
-		}
+	if slices.ContainsFunc(connection.VerifiedChains, func(chain []*x509.Certificate) bool { return pki.RootedIn(chain, a.Issuers) }) {
+		return nil
 	}
 	return ucri.Errorf(ucri.Unauthorized, "the client certificate is from a CA that is not trusted for this account")
 }

@@ -27,6 +27,7 @@ var (
 // Catalogue is the set of message types that a node knows.
 type Catalogue struct {
 	types    []ucri.MessageType
+	own      []ucri.MessageType
 	messages map[ucri.MessageType]*Message
 }
 
@@ -59,6 +60,10 @@ func (c *Catalogue) Apps() []ucri.App {
 func (c *Catalogue) Types() []ucri.MessageType {
 	return slices.Clone(c.types)
 }
+
+// OwnTypes lists the messages of Leitpult's own apps. The program writes them and no person does, so they are not among
+// Types and Apps, though Lookup finds them.
+func (c *Catalogue) OwnTypes() []ucri.MessageType { return slices.Clone(c.own) }
 
 // Lookup finds a message type. Its error is ErrUnknownApp, ErrUnknownVersion or ErrUnknownMessage.
 func (c *Catalogue) Lookup(t ucri.MessageType) (*Message, error) {
@@ -108,6 +113,7 @@ func (c *Catalogue) addBuiltIns() error {
 		Version  string   `json:"version"`
 		Label    Label    `json:"label"`
 		Messages []string `json:"messages"`
+		Own      bool     `json:"own"`
 	}
 	if err := readJSON(files, "apps.json", &index); err != nil {
 		return err
@@ -120,7 +126,11 @@ func (c *Catalogue) addBuiltIns() error {
 				return err
 			}
 			m.AppLabel, m.Label = app.Label, notes.Label
-			c.add(m)
+			if app.Own {
+				c.messages[m.Type], c.own = m, append(c.own, m.Type)
+			} else {
+				c.add(m)
+			}
 		}
 	}
 	return nil

@@ -181,9 +181,9 @@ func (c *Client) call(ctx context.Context, r request) (answer, error) {
 func (c *Client) exchange(ctx context.Context, r request) (answer, error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	deadline := &deadline{clock: cmp.Or[clock.Clock](c.cfg.Deadlines, clock.System{}), passed: func() { cancel(errNoAnswer) }}
-	deadline.set(timeFor(int64(len(r.body))) + r.held)
-	defer deadline.clear()
+	deadline := &clock.Deadline{Clock: cmp.Or[clock.Clock](c.cfg.Deadlines, clock.System{}), Passed: func() { cancel(errNoAnswer) }}
+	deadline.Set(timeFor(int64(len(r.body))) + r.held)
+	defer deadline.Clear()
 	method := http.MethodGet
 	if r.body != nil {
 		method = http.MethodPost
@@ -214,7 +214,7 @@ func timeFor(size int64) time.Duration {
 	return CallTimeout + time.Duration(size/slowestLine)*time.Second
 }
 
-func (c *Client) roundTrip(req *http.Request, deadline *deadline) (answer, error) {
+func (c *Client) roundTrip(req *http.Request, deadline *clock.Deadline) (answer, error) {
 	resp, err := c.http.Do(req)
 	if err != nil {
 		return answer{}, err
@@ -227,7 +227,7 @@ func (c *Client) roundTrip(req *http.Request, deadline *deadline) (answer, error
 	// Each piece that arrives in time earns the next one its own deadline.
 	var body bytes.Buffer
 	for err == nil && body.Len() <= ucri.MaxAnswerBytes {
-		deadline.set(timeFor(answerPiece))
+		deadline.Set(timeFor(answerPiece))
 		_, err = io.CopyN(&body, resp.Body, answerPiece)
 	}
 	switch {

@@ -24,6 +24,7 @@ type gist struct {
 		Message string `json:"message"`
 	} `json:"notifications"`
 	ResourceName string `json:"resourceName"`
+	Filename     string `json:"filename"`
 	Cause        string `json:"cause"`
 	Comment      string `json:"comment"`
 }
@@ -54,7 +55,7 @@ func subjectOf(t ucri.MessageType, data string) string {
 		note = g.Notifications[0].Message
 	}
 	where := cmp.Or(g.MissionLocation.String(), g.PickupLocation.String(), g.Patient.String())
-	line := join(" · ", strings.Join(g.Classifications, " "), g.Issue, where, note, g.ResourceName, g.Cause, g.Comment)
+	line := join(" · ", strings.Join(g.Classifications, " "), g.Issue, where, note, g.ResourceName, g.Filename, g.Cause, g.Comment)
 	return oneLine(line)
 }
 

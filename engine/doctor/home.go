@@ -18,6 +18,7 @@ import (
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/store"
+	"leitpult/store/disk"
 	"leitpult/store/keys"
 )
 
@@ -31,12 +32,14 @@ type Home struct {
 	Options     engine.Options
 	SettingsErr error // why Options has no Settings
 	Running     Running
+	Crashes     []string // the paths of their reports
 }
 
 // Running is what only the node in a home knows. Without one it is the zero value.
 type Running struct {
 	Listening   []string
 	NeedRestart []settings.Path
+	BackupFault string // why the last one failed
 }
 
 // Examination is all that was found in a home.
@@ -70,7 +73,7 @@ func (h Home) Examine(ctx context.Context) Examination {
 	} else {
 		report = append(report, notTried(Keystore, Files, Certificate, Port)...)
 	}
-	return Examination{Home: append(slices.Concat(report, h.database(ctx)), h.disk()), Links: links}
+	return Examination{Home: append(slices.Concat(report, h.database(ctx), h.care()), h.disk()), Links: links}
 }
 
 func notTried(steps ...Step) (report Report) {
@@ -209,7 +212,7 @@ func keyChanges(db *store.Store) (report Report) {
 	return report
 }
 
-func (h Home) disk() Finding { return judgeDisk(freeBytes(h.Options.Home)) }
+func (h Home) disk() Finding { return judgeDisk(disk.Free(h.Options.Home)) }
 
 func judgeDisk(free int64, err error) Finding {
 	f := Finding{Step: Disk, Result: Passed, Count: free}

@@ -51,6 +51,14 @@ func replace(path string, write func(io.Writer) error) error {
 	return syncDir(dir)
 }
 
+// Rename gives a flushed file its name, and returns once that is on disk.
+func Rename(from, to string) error {
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	return syncDir(filepath.Dir(to))
+}
+
 // makeDir is os.MkdirAll that also syncs each new directory's entry in its parent.
 func makeDir(dir string) error {
 	parent := filepath.Dir(dir)

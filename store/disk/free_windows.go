@@ -1,8 +1,9 @@
-package doctor
+package disk
 
 import "golang.org/x/sys/windows"
 
-func freeBytes(dir string) (int64, error) {
+// Free returns how many bytes this user can still store in a folder.
+func Free(dir string) (int64, error) {
 	name, err := windows.UTF16PtrFromString(dir)
 	if err != nil {
 		return 0, err

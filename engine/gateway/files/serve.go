@@ -1,0 +1,85 @@
+package files
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/hex"
+	"io"
+	"net/http"
+	"os"
+	"slices"
+	"time"
+
+	"leitpult/engine/pki"
+	"leitpult/engine/ucri"
+	"leitpult/store/atomicfile"
+)
+
+// Keep copies content to path, where it appears whole or not at all, and returns its size and checksum. Serving a copy
+// means that a published file never changes.
+func Keep(ctx context.Context, path string, content io.Reader, maxSize int64, progress func(int64)) (size int64, c Checksum, err error) {
+	sum := sha256.New()
+	err = atomicfile.Stream(path, func(w io.Writer) (err error) {
+		if size, err = copyAlong(ctx, io.MultiWriter(w, sum), io.LimitReader(content, maxSize+1), progress); size > maxSize {
+			return fail(TooLarge, "the file has more than the limit of %d bytes", maxSize)
+		}
+		return err
+	})
+	return size, Checksum{Type: "SHA256", Hex: hex.EncodeToString(sum.Sum(nil))}, err
+}
+
+// Holder is who may fetch a file: whoever shows a certificate under Issuers that names one of the OIDs, or the OIN (GB009).
+type Holder struct {
+	OIDs    []ucri.OID
+	OIN     string
+	Issuers *x509.CertPool
+	Revoked []*x509.RevocationList // GB011
+}
+
+// Admits reports whether a connection's client certificate is the holder's.
+func (h Holder) Admits(connection *tls.ConnectionState) bool {
+	if connection == nil || h.Issuers == nil {
+		return false
+	}
+	return slices.ContainsFunc(connection.VerifiedChains, func(chain []*x509.Certificate) bool {
+		named := h.OIN != "" && chain[0].Subject.SerialNumber == h.OIN ||
+			slices.ContainsFunc(pki.OIDs(chain[0]), func(oid ucri.OID) bool { return slices.Contains(h.OIDs, oid) })
+		return named && pki.RootedIn(chain, h.Issuers) && !pki.Revoked(chain, h.Revoked)
+	})
+}
+
+// Serve answers a GET or HEAD for a kept file, with ranges. progress is told how far into the file the answer has come.
+func Serve(w http.ResponseWriter, r *http.Request, path string, of Reference, progress func(position int64)) {
+	file, err := os.Open(path)
+	if err != nil {
+		http.NotFound(w, r)
+		return
+	}
+	defer file.Close()
+	w.Header().Set("ETag", `"`+of.Checksum.Hex+`"`) // strong, and the same after a restart
+	w.Header().Set("Content-Type", of.ContentType)
+	w.Header().Set("Content-Disposition", "attachment")
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	http.ServeContent(&pacedWriter{ResponseWriter: w, ctx: r.Context(), file: file, progress: progress}, r, "", of.Available, file)
+}
+
+// pacedWriter times a download by its progress, since the listener's own deadline would cut each slow one at the same second.
+type pacedWriter struct {
+	http.ResponseWriter
+	ctx      context.Context
+	file     *os.File
+	progress func(int64)
+}
+
+// ReadFrom is how ServeContent sends the body.
+func (w *pacedWriter) ReadFrom(body io.Reader) (int64, error) {
+	control := http.NewResponseController(w.ResponseWriter)
+	return copyAlong(w.ctx, w.ResponseWriter, body, func(int64) {
+		_ = control.SetWriteDeadline(time.Now().Add(10 * stallTimeout)) // which lets a chunk through on any line that works at all
+		if position, err := w.file.Seek(0, io.SeekCurrent); err == nil {
+			w.progress(position)
+		}
+	})
+}

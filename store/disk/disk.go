@@ -1,0 +1,2 @@
+// Package disk asks the file system for its free space.
+package disk
