@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 	"time"
 
@@ -35,6 +36,29 @@ func (r *Running) Close() error { return r.close() }
 // Start runs the centre's node until Close; ctx only limits the wait for the home.
 // A command that has borrowed the home gives way. A lasting node does not, which is engine.ErrLocked.
 func (h Home) Start(ctx context.Context) (*Running, error) {
+	if !h.Configured() { // such a home gets no log, and so stays empty for a restore
+		return h.start(ctx)
+	}
+	var logFile io.Closer
+	h.Log, logFile = h.withLogFile()
+	running, err := h.start(ctx)
+	if err != nil {
+		_ = logFile.Close()
+		return nil, err
+	}
+	h.Log.Info("started", "version", h.Version)
+	h.Crash.open(h, h.Log)
+	closeNode := running.close
+	running.close = sync.OnceValue(func() error {
+		defer logFile.Close()
+		err := closeNode()
+		h.Log.Info("stopped")
+		return err
+	})
+	return running, nil
+}
+
+func (h Home) start(ctx context.Context) (*Running, error) {
 	options, err := h.load()
 	if err != nil {
 		return nil, err

@@ -15,6 +15,7 @@ import (
 	"leitpult/engine/notify"
 	"leitpult/engine/registry"
 	"leitpult/engine/signature"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 )
@@ -82,10 +83,9 @@ func New(cfg Config) *Desk {
 // Run works until ctx ends. It outlasts any fault of the UCRM or the store by trying again.
 func (d *Desk) Run(ctx context.Context) {
 	var loops sync.WaitGroup
-	loops.Go(func() { d.receiveLoop(ctx) })
-	loops.Go(func() { d.submitLoop(ctx) })
-	loops.Go(func() { d.registryLoop(ctx) })
-	loops.Go(func() { d.refusals.Run(ctx) })
+	for _, loop := range []func(context.Context){d.receiveLoop, d.submitLoop, d.registryLoop, d.refusals.Run} {
+		loops.Go(func() { supervise.Run(ctx, d.cfg.Log, "desk", loop) })
+	}
 	loops.Wait()
 }
 

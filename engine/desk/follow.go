@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"leitpult/engine/clock"
+	"leitpult/engine/supervise"
 	"leitpult/store"
 )
 
@@ -25,7 +26,8 @@ func (d *Desk) Follow(ctx context.Context, f Follower) {
 	var backoff clock.Backoff
 	for {
 		wait := time.Hour
-		if err := d.catchUp(ctx, f); err != nil && ctx.Err() == nil {
+		err := supervise.Call(d.cfg.Log, f.Name, func() error { return d.catchUp(ctx, f) })
+		if err != nil && ctx.Err() == nil {
 			d.cfg.Log.Warn("cannot act on a received message", "follower", f.Name, "error", err)
 			wait = backoff.Next()
 		} else {

@@ -10,6 +10,7 @@ import (
 
 	"leitpult/engine/clock"
 	"leitpult/engine/signature"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 )
@@ -31,7 +32,9 @@ func (d *Desk) receiveLoop(ctx context.Context) {
 			delay = 0 // to learn at once that the UCRM is back
 		}
 		started := d.cfg.Clock.Now()
-		taken, err := d.poll(ctx, delay)
+		var taken int
+		// As an error, a panic shows in the node's health: a desk that takes nothing in must not look well.
+		err := supervise.Call(d.cfg.Log, "receive", func() (err error) { taken, err = d.poll(ctx, delay); return err })
 		if ctx.Err() != nil {
 			return
 		}

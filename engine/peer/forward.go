@@ -8,6 +8,7 @@ import (
 
 	"leitpult/engine/clock"
 	"leitpult/engine/router"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 )
 
@@ -38,24 +39,29 @@ func (l *link) queued(destination ucri.OID) {
 }
 
 // forward gives each lane a goroutine of its own: order holds within one, and none waits for another.
-func (l *link) forward(ctx context.Context, queues *router.Router) {
-	var lanes sync.WaitGroup
-	defer lanes.Wait()
+func (l *link) forward(ctx context.Context, queues *router.Router, lanes *sync.WaitGroup) {
 	for {
+		for _, id := range l.claimLanes() {
+			lanes.Go(func() { supervise.Run(ctx, l.cfg.Log, "lane", func(ctx context.Context) { l.drain(ctx, queues, id) }) })
+		}
 		select {
 		case <-ctx.Done():
 			return
 		case <-l.laneAdded:
 		}
-		l.mu.Lock()
-		for destination, ln := range l.lanes {
-			if !ln.running {
-				ln.running = true
-				lanes.Go(func() { l.drain(ctx, queues, router.Lane{Peer: l.OID, Destination: destination}) })
-			}
-		}
-		l.mu.Unlock()
 	}
+}
+
+// claimLanes returns the lanes that have no goroutine yet.
+func (l *link) claimLanes() (claimed []router.Lane) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for destination, ln := range l.lanes {
+		if !ln.running {
+			ln.running, claimed = true, append(claimed, router.Lane{Peer: l.OID, Destination: destination})
+		}
+	}
+	return claimed
 }
 
 // drain forwards a lane's messages until none is left.
@@ -65,7 +71,7 @@ func (l *link) drain(ctx context.Context, queues *router.Router, id router.Lane)
 		batch, err := queues.Outbound(id, batchLength)
 		var sent int
 		if err == nil && len(batch) > 0 {
-			sent, err = l.forwardBatch(ctx, queues, id, batch)
+			err = supervise.Call(l.cfg.Log, "forward", func() (err error) { sent, err = l.forwardBatch(ctx, queues, id, batch); return err })
 		}
 		if ctx.Err() != nil || l.noteRound(id.Destination, len(batch) == 0, err) {
 			return

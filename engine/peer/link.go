@@ -10,6 +10,7 @@ import (
 	"leitpult/engine/notify"
 	"leitpult/engine/router"
 	"leitpult/engine/signature"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 )
 
@@ -43,11 +44,16 @@ func newLink(cfg Config, p Peer, atStart bool) *link {
 
 func (l *link) run(ctx context.Context, queues *router.Router) {
 	defer l.Client.Close()
-	var loops sync.WaitGroup
-	loops.Go(func() { l.watch(ctx) })
-	loops.Go(func() { l.announce(ctx) })
-	loops.Go(func() { l.forward(ctx, queues) })
+	var loops, lanes sync.WaitGroup
+	forward := func(ctx context.Context) { l.forward(ctx, queues, &lanes) }
+	for _, loop := range []func(context.Context){l.watch, l.announce, forward} {
+		loops.Go(func() { supervise.Run(ctx, l.cfg.Log, "link", loop) })
+	}
 	loops.Wait()
+	lanes.Wait()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	clear(l.lanes) // should the link run again, the queues say anew what waits
 }
 
 func (l *link) holdsUpStart() bool {

@@ -133,7 +133,7 @@ func (m *Manager) link(peer ucri.OID) *link {
 
 // Starting reports whether a peer's first answer is still awaited, within StartLimit.
 func (m *Manager) Starting() bool {
-	if age := m.cfg.Clock.Now().Sub(m.started); age >= StartLimit {
+	if age := m.cfg.Clock.Now().Sub(m.started).Abs(); age >= StartLimit {
 		return false
 	}
 	return slices.ContainsFunc(m.all(), (*link).holdsUpStart)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"leitpult/engine/clock"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 )
 
@@ -26,7 +27,7 @@ func (l *link) watch(ctx context.Context) {
 	var backoff clock.Backoff
 	for {
 		due, waiters := l.takeSyncRequests()
-		err := l.look(ctx, due)
+		err := supervise.Call(l.cfg.Log, "watch", func() error { return l.look(ctx, due) })
 		for _, waiter := range waiters {
 			waiter <- err
 		}

@@ -87,7 +87,7 @@ func (r *Registry) markSilent() (next time.Duration) {
 		if !e.online || e.polls > 0 {
 			continue
 		}
-		if left := OfflineAfter - now.Sub(e.lastSeen); left > 0 {
+		if left := OfflineAfter - now.Sub(e.lastSeen).Abs(); left > 0 {
 			next = min(next, left)
 		} else {
 			r.setOnline(e, false)
