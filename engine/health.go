@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"leitpult/engine/backup"
 	"leitpult/engine/client"
 	"leitpult/engine/desk"
 	"leitpult/engine/peer"
@@ -44,6 +45,7 @@ type Health struct {
 	KeyChanges int
 	Expiring   []Certificate // the soonest first
 	Settings   Reloaded
+	Backup     backup.Status
 }
 
 // Behind reports whether messages wait for the peer other than in passing.
@@ -51,10 +53,11 @@ func (p PeerStatus) Behind(now time.Time) bool {
 	return p.Waiting > 0 && (p.State != peer.Connected || now.Sub(p.Oldest) >= usualWait)
 }
 
-// Health judges the node. It reads the database. Time and store faults change the verdict without waking Changes.
+// Health judges the node. It reads the database. Time changes the verdict without waking Changes.
 func (n *Node) Health() Health {
 	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
 	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.Expiring(), n.Reloaded()
+	h.Backup = n.backups.Status()
 	var err error
 	h.Peers, err = n.Peers()
 	h.StoreFault = cmp.Or(h.StoreFault, err)

@@ -21,10 +21,12 @@ import (
 
 	"leitpult/engine/api"
 	"leitpult/engine/apps"
+	"leitpult/engine/backup"
 	"leitpult/engine/catalogue"
 	"leitpult/engine/client"
 	"leitpult/engine/clock"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/journal"
 	"leitpult/engine/notify"
 	"leitpult/engine/peer"
@@ -32,6 +34,7 @@ import (
 	"leitpult/engine/registry"
 	"leitpult/engine/router"
 	"leitpult/engine/settings"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 	"leitpult/store/keys"
@@ -78,6 +81,7 @@ type Network struct {
 type Node struct {
 	opts    Options
 	changes notify.Hub
+	adopted notify.Hub // woken when other settings are in force
 	plan    atomic.Pointer[plan]
 	started atomic.Bool // from a successful Open to Close
 
@@ -96,7 +100,9 @@ type Node struct {
 	pins      *registry.Pins
 	desks     []*desk.Desk
 
+	attachments        *attach.Service
 	catalogues         *catalogue.Service
+	backups            *backup.Scheduler
 	clientAPI, peerAPI *endpoint
 }
 
@@ -113,7 +119,7 @@ func Open(o Options) (*Node, error) {
 		o.Source = &memorySource{o.Settings.Clone()}
 	}
 	n := &Node{opts: o, reloading: make(chan struct{}, 1)}
-	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.openEndpoints, n.noteStart} {
+	for _, step := range []func() error{n.lockHome, n.openKeys, n.openParts, n.openDesks, n.openCatalogues, n.openAttachments, n.openCare, n.openEndpoints, n.noteStart} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
@@ -186,18 +192,28 @@ func (n *Node) adopt(p *plan) {
 	n.forms.Configure(p.forms)
 	n.gate.SetAccounts(p.accounts)
 	n.peers.Configure(p.peers)
+	n.adopted.Notify()
 }
 
 // Run works until ctx ends, and returns once all that it started has stopped. A node runs once.
 func (n *Node) Run(ctx context.Context) error {
 	parts, ctx := errgroup.WithContext(ctx)
-	run := func(part func(context.Context)) { parts.Go(func() error { part(ctx); return nil }) }
+	run := func(part func(context.Context)) {
+		parts.Go(func() error { supervise.Run(ctx, n.opts.Log, "node", part); return nil })
+	}
+	run(n.watchStore)
 	run(n.registry.Run)
 	run(n.router.Run)
 	run(n.journal.Run)
 	run(n.relayRegistryChanges)
 	run(n.catalogues.Run)
+	run(n.attachments.Run)
 	run(n.renewAuthority)
+	if !n.opts.NoListeners { // a single command must not wait for these
+		run(n.backups.Run)
+		run(n.Retention().Run)
+		run(n.monitoring().Run)
+	}
 	run(func(ctx context.Context) { n.peers.Run(ctx, n.router) })
 	for _, d := range n.desks {
 		run(d.Run)

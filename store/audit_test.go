@@ -174,7 +174,7 @@ func TestRecordsAreSelected(t *testing.T) {
 }
 
 func TestAViewCreatesAndMigratesNothing(t *testing.T) {
-	path := filepath.Join(t.TempDir(), FileName)
+	path := filepath.Join(t.TempDir(), filepath.Base(FileName))
 	if _, err := OpenView(path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("without a file: %v", err)
 	}
@@ -185,6 +185,7 @@ func TestAViewCreatesAndMigratesNothing(t *testing.T) {
 	if info, err := os.Stat(path); err != nil || info.Size() != 0 {
 		t.Errorf("the empty file is now %v, %v", info, err)
 	}
+	must(t, os.Remove(path))
 	tamper(t, open(t, path), `PRAGMA user_version = 999`)
 	if _, err := OpenView(path); !errors.Is(err, ErrNewer) {
 		t.Errorf("a newer database: %v", err)

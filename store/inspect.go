@@ -18,6 +18,17 @@ func Inspect(path string) (*Store, error) {
 	if _, err := os.Stat(path); err != nil {
 		return nil, err
 	}
+	s, err := openUntouched(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkFile(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func openUntouched(path string) (*Store, error) {
 	// A read-only connection would leave side files behind, and any other would fold an existing log into the database.
 	mode := "mode=rw"
 	if _, err := os.Stat(path + "-wal"); err == nil {
@@ -27,21 +38,28 @@ func Inspect(path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{readDB: db, Reader: Reader{&statements{prepare: db.PrepareContext}}}
-	if err := s.checkFile(); err != nil {
-		return nil, errors.Join(err, s.Close())
-	}
-	return s, nil
+	return &Store{readDB: db, Reader: Reader{&statements{prepare: db.PrepareContext}}}, nil
 }
 
 func (r Reader) checkFile() error {
+	if err := r.checkPages(); err != nil {
+		return err
+	}
+	return r.checkVersion()
+}
+
+func (r Reader) checkPages() error {
 	findings, err := all(r, value[string], `PRAGMA quick_check(3)`)
 	if err != nil {
 		return err
 	}
 	if found := strings.Join(findings, "; "); found != "ok" {
-		return fmt.Errorf("quick_check: %s", found)
+		return fmt.Errorf("%w (quick_check: %s)", ErrDamaged, found)
 	}
+	return nil
+}
+
+func (r Reader) checkVersion() error {
 	version, versionErr := one(r, value[int], `PRAGMA user_version`)
 	steps, err := fs.Glob(migrations, "migrations/*.sql")
 	switch err = errors.Join(err, versionErr); {

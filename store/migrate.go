@@ -15,7 +15,8 @@ import (
 var migrations embed.FS
 
 // ErrNewer says that a later version of Leitpult wrote the database.
-var ErrNewer = errors.New("it was written by a newer Leitpult; install that version or a later one")
+var ErrNewer = errors.New(`it was written by a newer Leitpult, and is left as it is; install that version or a later one, ` +
+	`or bring back a backup of this version with "leitpult restore"`)
 
 func migrate(ctx context.Context, conn *sql.Conn) error {
 	steps, err := fs.Glob(migrations, "migrations/*.sql")

@@ -7,9 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -33,39 +31,31 @@ type Store struct {
 	readDB, writeDB *sql.DB
 	writeConn       *sql.Conn
 	writer          *writer
+	condition       *condition
 }
 
-// Open opens or creates the database at path and brings its schema up to date.
+// Open opens or creates the database at path and brings its schema up to date. One that is damaged or newer is refused
+// with ErrDamaged or ErrNewer, and left as it is.
 func Open(path string) (*Store, error) {
-	if err := createPrivate(path); err != nil {
-		return nil, fmt.Errorf("create the database: %w", err)
+	s := &Store{condition: &condition{path: path, failed: make(chan struct{}, 1)}}
+	err := create(path)
+	if err == nil {
+		s.condition.makeRoom()
+		err = vet(path)
 	}
-	s := new(Store)
-	if err := s.connect(path); err != nil {
+	if err == nil {
+		err = s.condition.noteRead(s.connect(path))
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database %s: %w", path, err), s.Close())
 	}
 	return s, nil
 }
 
-// createPrivate makes an empty file unless there is one: SQLite gives its side files the mode of the database, and messages
-// hold patient data. It never opens an existing file, since closing that would release this process's locks on it.
-func createPrivate(path string) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
-		return err
-	}
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
-	if errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	return file.Close()
-}
-
 func (s *Store) connect(path string) (err error) {
 	ctx := context.Background()
-	if s.writeDB, err = sql.Open("sqlite3", dsn(path, "_journal_mode=WAL&_synchronous=FULL&_foreign_keys=on")); err != nil {
+	// secure_delete zeroes what is freed. Else delivered and erased messages would stay readable in the file.
+	if s.writeDB, err = sql.Open("sqlite3", dsn(path, "_journal_mode=WAL&_synchronous=FULL&_foreign_keys=on&_secure_delete=on")); err != nil {
 		return err
 	}
 	if s.writeConn, err = s.writeDB.Conn(ctx); err != nil {
@@ -79,8 +69,8 @@ func (s *Store) connect(path string) (err error) {
 	}
 	s.readDB.SetMaxOpenConns(readConnections)
 	s.readDB.SetMaxIdleConns(readConnections)
-	s.Reader = Reader{&statements{prepare: s.readDB.PrepareContext}}
-	s.writer = &writer{statements: &statements{prepare: s.writeConn.PrepareContext}}
+	s.Reader = Reader{&statements{prepare: s.readDB.PrepareContext, condition: s.condition}}
+	s.writer = &writer{statements: &statements{prepare: s.writeConn.PrepareContext, condition: s.condition}}
 	return nil
 }
 
@@ -96,6 +86,11 @@ func dsn(path, options string) string {
 // Close ends all connections. No call may be under way.
 func (s *Store) Close() error {
 	var errs []error
+	if s.condition.damage() != nil {
+		if last, err := keepLog(s.condition.path); err == nil {
+			defer func() { _ = last.Close() }()
+		}
+	}
 	if s.readDB != nil {
 		errs = append(errs, s.readDB.Close())
 	}
@@ -114,8 +109,9 @@ func (s *Store) Close() error {
 // statements prepares each query once. Queries take no context: they are short, and the driver would start a goroutine
 // for each row to watch one.
 type statements struct {
-	prepare  func(context.Context, string) (*sql.Stmt, error)
-	prepared sync.Map // query → *sql.Stmt
+	prepare   func(context.Context, string) (*sql.Stmt, error)
+	condition *condition // nil if the database is only looked at
+	prepared  sync.Map   // query → *sql.Stmt
 }
 
 func (s *statements) get(query string) (*sql.Stmt, error) {
@@ -154,7 +150,8 @@ func (s *statements) close() error {
 type Reader struct{ sql *statements }
 
 // each calls visit for each row, which fields points into, until it returns false.
-func each[T any](r Reader, fields func(*T) []any, visit func(T) bool, query string, args ...any) error {
+func each[T any](r Reader, fields func(*T) []any, visit func(T) bool, query string, args ...any) (err error) {
+	defer func() { err = r.sql.condition.noteRead(err) }()
 	stmt, err := r.sql.get(query)
 	if err != nil {
 		return err

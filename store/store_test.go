@@ -147,7 +147,7 @@ func TestManyWritersLeaveAGaplessQueueAndJournal(t *testing.T) {
 	}
 }
 
-func TestAFullDiskIsAFaultUntilAWriteWorks(t *testing.T) {
+func TestAFullDiskIsAFaultUntilAProbeWorks(t *testing.T) {
 	s := fresh(t)
 	limit := func(pages int) {
 		_, err := s.writeConn.ExecContext(t.Context(), fmt.Sprint("PRAGMA max_page_count = ", pages))
@@ -162,6 +162,7 @@ func TestAFullDiskIsAFaultUntilAWriteWorks(t *testing.T) {
 	}
 	limit(1 << 20)
 	must(t, s.Write(enqueue("a")))
+	must(t, s.Probe())
 	if got := queued(t, s); len(got) != 1 || s.Fault() != nil {
 		t.Errorf("%d queued, fault %v", len(got), s.Fault())
 	}

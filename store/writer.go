@@ -6,9 +6,6 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
-	"sync/atomic"
-
-	"github.com/mattn/go-sqlite3"
 )
 
 // maxGroup bounds how long the first change of a group waits for the last.
@@ -54,18 +51,11 @@ func (tx *Tx) changes(query string, args ...any) (int, error) {
 // change must have no effect outside tx but through OnCommit and by assigning its results. It must not block or sign.
 func (s *Store) Write(change func(tx *Tx) error) error { return s.writer.do(change) }
 
-// Fault returns the error with which the disk or the database failed last, or nil if a write has worked since.
-func (s *Store) Fault() error {
-	if fault := s.writer.fault.Load(); fault != nil {
-		return *fault
-	}
-	return nil
-}
-
 // writer has no goroutine: the caller at the head of the line commits for all behind it, then hands over.
 type writer struct {
 	statements *statements
-	fault      atomic.Pointer[error]
+
+	connection sync.Mutex // held for a group, and for work that cannot be in a transaction
 
 	mu   sync.Mutex
 	line []*job
@@ -107,10 +97,12 @@ func (w *writer) handOver(group []*job) {
 }
 
 func (w *writer) commitGroup(group []*job) {
+	w.connection.Lock()
+	defer w.connection.Unlock()
 	for len(group) > 0 {
 		culprit, err := w.attempt(group)
 		if err != nil {
-			w.noteFault(err)
+			w.statements.condition.noteWrite(err)
 		}
 		if culprit == nil {
 			for _, j := range group {
@@ -125,6 +117,9 @@ func (w *writer) commitGroup(group []*job) {
 
 // attempt commits all jobs or none. The culprit is the job that failed, if one did.
 func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
+	if err := w.statements.condition.damage(); err != nil {
+		return nil, err
+	}
 	tx := &Tx{Reader: Reader{w.statements}}
 	if err := tx.exec("BEGIN IMMEDIATE"); err != nil {
 		return nil, fmt.Errorf("begin a transaction: %w", err)
@@ -134,25 +129,28 @@ func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
 			_ = tx.exec("ROLLBACK") // after some faults SQLite has rolled back already
 		}
 	}()
-	changesBefore := w.changesIfFaulty()
 	for _, j := range jobs {
 		if err := run(j.change, tx); err != nil {
 			return j, err
 		}
 	}
-	if err := errors.Join(tx.saveCounters(), tx.saveJournalHead()); err != nil {
+	if err := run((*Tx).commit, tx); err != nil {
 		return nil, err
 	}
-	if err := tx.exec("COMMIT"); err != nil {
-		return nil, fmt.Errorf("commit: %w", err)
-	}
-	if w.changesIfFaulty() > changesBefore { // a commit that wrote nothing says nothing of the disk
-		w.fault.Store(nil)
-	}
-	for _, f := range tx.committed {
-		f()
+	for _, f := range slices.Backward(tx.committed) {
+		defer f() // so that a panic in one keeps no other from being called
 	}
 	return nil, nil
+}
+
+func (tx *Tx) commit() error {
+	if err := errors.Join(tx.saveCounters(), tx.saveJournalHead()); err != nil {
+		return err
+	}
+	if err := tx.exec("COMMIT"); err != nil {
+		return fmt.Errorf("commit: %w", err)
+	}
+	return nil
 }
 
 // run turns a panic into the error of its own job, since it happens on another caller's goroutine.
@@ -163,19 +161,4 @@ func run(change func(*Tx) error, tx *Tx) (err error) {
 		}
 	}()
 	return change(tx)
-}
-
-// noteFault keeps an error of the disk or the database, but not one that is a change's own doing.
-func (w *writer) noteFault(err error) {
-	if fault, isSQLite := errors.AsType[sqlite3.Error](err); isSQLite && fault.Code != sqlite3.ErrConstraint && fault.Code != sqlite3.ErrError {
-		w.fault.Store(&err)
-	}
-}
-
-// changesIfFaulty counts the rows that the connection has ever changed, but only while a fault makes that of interest.
-func (w *writer) changesIfFaulty() (changes int64) {
-	if w.fault.Load() != nil {
-		changes, _ = one(Reader{w.statements}, value[int64], "SELECT total_changes()") // on an error the fault stays
-	}
-	return changes
 }

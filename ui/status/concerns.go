@@ -52,6 +52,10 @@ func settingsConcern(w *words.Words, h engine.Health) kit.Status {
 	switch {
 	case h.Settings.Err != nil:
 		return kit.Status{Tone: look.Bad, Word: w.T("status.settings_broken")}
+	case h.Backup.Err != nil:
+		return kit.Status{Tone: look.Warning, Word: w.T("status.backup_failed")}
+	case h.Backup.Stale:
+		return kit.Status{Tone: look.Warning, Word: w.T("status.backup_stale")}
 	case len(h.Settings.NeedRestart) > 0:
 		return kit.Status{Tone: look.Info, Word: w.T("status.restart_pending")}
 	default:
