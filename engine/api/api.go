@@ -3,11 +3,9 @@
 package api
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"net"
 	"net/http"
@@ -45,6 +43,12 @@ type Handler struct {
 	basePath   string
 	badRequest ucri.Code
 	routes     map[string]endpoint // by "METHOD /path"
+
+	bodies, answers *room
+}
+
+func newHandler(cfg Config, role Role, basePath string, badRequest ucri.Code) *Handler {
+	return &Handler{cfg: cfg, role: role, basePath: basePath, badRequest: badRequest, bodies: newRoom(bodyRoom), answers: newRoom(answerRoom)}
 }
 
 // call is a request, with as much as is known of it so far.
@@ -53,6 +57,7 @@ type call struct {
 	account  *Account
 	body     []byte
 	envelope *ucri.Envelope // of a send, once it is read
+	held     []func()       // each gives back room
 }
 
 // An endpoint returns the body of a 200, or nil for a 204.
@@ -70,7 +75,8 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	c := &call{Request: r}
-	body, err := h.serve(c, h.route(r.Method, path, inAPI))
+	defer c.release()
+	body, err := h.serve(w, c, h.route(r.Method, path, inAPI))
 	switch {
 	case err != nil:
 		h.record(c, err)
@@ -94,19 +100,24 @@ func (h *Handler) route(method, path string, inAPI bool) endpoint {
 	}
 }
 
-func (h *Handler) serve(c *call, serve endpoint) (_ []byte, err error) {
+func (h *Handler) serve(w http.ResponseWriter, c *call, serve endpoint) (answer []byte, err error) {
 	if c.account, err = h.cfg.Gate.authorize(c.Request, h.role); err != nil {
 		return nil, err
 	}
+	recognise(c.Context())
 	if c.account.Peer != "" {
 		h.cfg.Heard(c.account.Peer)
 	}
 	if c.Method == http.MethodPost {
-		if c.body, err = h.readBody(c.Request); err != nil {
+		if c.body, err = h.readBody(w, c); err != nil {
 			return nil, err
 		}
 	}
-	return serve(c)
+	// The answer to a send is no larger than its body, whose room it has.
+	if answer, err = serve(c); len(answer) > smallAnswer && c.envelope == nil {
+		err = h.answers.take(c, int64(len(answer)), 0)
+	}
+	return answer, err
 }
 
 // record tells the journal of a refusal. Its words stay out, since they may quote the message.
@@ -124,25 +135,6 @@ func (h *Handler) record(c *call, refusal error) {
 func addressOf(r *http.Request) string {
 	host, _, _ := net.SplitHostPort(r.RemoteAddr)
 	return host
-}
-
-func (h *Handler) readBody(r *http.Request) ([]byte, error) {
-	if r.ContentLength <= ucri.MaxRequestBytes {
-		// The buffer grows with what arrives, not with what is announced.
-		body := bytes.NewBuffer(make([]byte, 0, min(max(r.ContentLength, 0), 64<<10)+bytes.MinRead))
-		if _, err := body.ReadFrom(io.LimitReader(r.Body, ucri.MaxRequestBytes+1)); err != nil {
-			// A 400 would make a peer give the message up, though only the line is at fault.
-			return nil, ucri.Errorf(ucri.Internal, "the body did not arrive whole; try again")
-		}
-		if body.Len() <= ucri.MaxRequestBytes {
-			return body.Bytes(), nil
-		}
-	}
-	// Many clients read no answer before they have written all, so a moderate excess is read and thrown away.
-	if r.Header.Get("Expect") == "" && r.ContentLength <= ucri.MaxAnswerBytes {
-		_, _ = io.CopyN(io.Discard, r.Body, ucri.MaxAnswerBytes)
-	}
-	return nil, ucri.Errorf(h.badRequest, "the body is larger than %d MiB", ucri.MaxRequestBytes>>20)
 }
 
 // unreadable turns the fault of one of ucri's readers into this API's refusal.

@@ -8,7 +8,7 @@ import (
 
 // NewClientAPI returns the API that participants use.
 func NewClientAPI(cfg Config) *Handler {
-	h := &Handler{cfg: cfg, role: RoleParticipant, basePath: ucri.ClientBasePath, badRequest: ucri.BadClientRequest}
+	h := newHandler(cfg, RoleParticipant, ucri.ClientBasePath, ucri.BadClientRequest)
 	h.routes = map[string]endpoint{
 		"GET /info":               h.info,
 		"GET /registry":           h.wholeRegistry,

@@ -22,6 +22,9 @@ const (
 	// TokenLife is how long a token is good.
 	TokenLife = time.Hour
 
+	// clockSlack is how far the clock may be set back without ending the newest tokens.
+	clockSlack = 5 * time.Minute
+
 	maxTokenLength = 2048
 	maxKnownTokens = 8192
 )
@@ -96,6 +99,8 @@ func (g *Gate) authorize(r *http.Request, role Role) (*Account, error) {
 		return nil, ucri.Errorf(ucri.Unauthorized, "the token is not valid")
 	case !g.clock.Now().Before(granted.expires):
 		return nil, ucri.Errorf(ucri.Unauthorized, "the token has expired")
+	case granted.expires.Sub(g.clock.Now()) > TokenLife+clockSlack:
+		return nil, ucri.Errorf(ucri.Unauthorized, "the token is from before this UCRM's clock was set back")
 	case granted.account.role() != role:
 		return nil, ucri.Errorf(ucri.Unauthorized, "the token is for the other API")
 	}

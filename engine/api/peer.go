@@ -4,7 +4,7 @@ import "leitpult/engine/ucri"
 
 // NewPeerAPI returns the API that other UCRMs use.
 func NewPeerAPI(cfg Config) *Handler {
-	h := &Handler{cfg: cfg, role: RoleUCRM, basePath: ucri.PeerBasePath, badRequest: ucri.BadPeerRequest}
+	h := newHandler(cfg, RoleUCRM, ucri.PeerBasePath, ucri.BadPeerRequest)
 	h.routes = map[string]endpoint{
 		"GET /info":              h.peerInfo,
 		"GET /registry":          h.ownRegistry,

@@ -39,20 +39,23 @@ func TLSConfig(certificate func() (*tls.Certificate, error), clientCAs *x509.Cer
 func Serve(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	var connections sync.WaitGroup
 	defer connections.Wait()
+	present := newVisitors(maxConnections, maxStrangers)
 	server := &http.Server{
 		Handler:           handler,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
+		ConnContext:       present.admit,
 		ReadHeaderTimeout: headerTimeout,
 		ReadTimeout:       requestTimeout,
 		WriteTimeout:      requestTimeout + ucri.MaxDelay,
 		IdleTimeout:       idleTimeout,
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelDebug), // failed handshakes, which anyone can cause
-		ConnState: func(_ net.Conn, state http.ConnState) {
+		ConnState: func(conn net.Conn, state http.ConnState) {
 			switch state {
 			case http.StateNew:
 				connections.Add(1)
 			case http.StateClosed, http.StateHijacked:
+				present.leave(conn)
 				connections.Done()
 			default:
 			}

@@ -157,3 +157,13 @@ func TestFailedLoginsAreSlowedDownForThatAccountAndAddressAlone(t *testing.T) {
 	wrong.get("/token").wantRefusal(401, 475) // the count has started again
 	right.get("/token").want(200)
 }
+
+func TestSettingTheClockBackDoesNotProlongAToken(t *testing.T) {
+	n := start(t)
+	c := n.anonymous().as(north)
+	n.clock.pass(-time.Minute)
+	c.get("/info").want(200)
+	n.clock.pass(-time.Hour)
+	c.get("/info").wantRefusal(401, 475)
+	n.anonymous().as(north).get("/info").want(200)
+}

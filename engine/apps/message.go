@@ -66,7 +66,7 @@ func (r rules) validate(data []byte) error {
 	if err != nil {
 		return err
 	}
-	err = r.schema.Validate(value)
+	err = r.schema.Validate(r.glance.thin(value))
 	if broken, ok := errors.AsType[*jsonschema.ValidationError](err); ok {
 		var faults Faults
 		faults.collect(broken)

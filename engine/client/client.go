@@ -225,16 +225,19 @@ func (c *Client) roundTrip(req *http.Request, deadline *clock.Deadline) (answer,
 		return answer{}, errTooLarge
 	}
 	// Each piece that arrives in time earns the next one its own deadline.
-	var body bytes.Buffer
-	for err == nil && body.Len() <= ucri.MaxAnswerBytes {
+	// They are joined at the end, since one growing buffer would leave twice the limit behind it.
+	var pieces [][]byte
+	size := 0
+	for more := true; more && size <= ucri.MaxAnswerBytes; {
 		deadline.Set(timeFor(answerPiece))
-		_, err = io.CopyN(&body, resp.Body, answerPiece)
+		piece, err := io.ReadAll(io.LimitReader(resp.Body, answerPiece))
+		if err != nil {
+			return answer{}, err
+		}
+		pieces, size, more = append(pieces, piece), size+len(piece), len(piece) == answerPiece
 	}
-	switch {
-	case body.Len() > ucri.MaxAnswerBytes:
+	if size > ucri.MaxAnswerBytes {
 		return answer{}, errTooLarge
-	case !errors.Is(err, io.EOF):
-		return answer{}, err
 	}
-	return answer{status: resp.StatusCode, header: resp.Header, body: body.Bytes()}, nil
+	return answer{status: resp.StatusCode, header: resp.Header, body: bytes.Join(pieces, nil)}, nil
 }

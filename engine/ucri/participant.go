@@ -98,7 +98,7 @@ type Registry struct {
 // ParseRegistry reads another UCRM's registry. Invalid entries are left out one by one, each with its fault.
 func ParseRegistry(body []byte) (valid []Participant, dropped []error, err error) {
 	var answer struct {
-		Entries *[]jsontext.Value `json:"commParticipants"`
+		Entries *entryList `json:"commParticipants"`
 	}
 	if err := json.Unmarshal(trimBOM(body), &answer, jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true)); err != nil {
 		return nil, nil, fmt.Errorf("the registry: %w", err)

@@ -74,7 +74,7 @@ func ReceiveAnswer(items []Item, maxMessages int) []byte {
 func ParseReceiveAnswer(body []byte) ([]Item, error) {
 	lenient := json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 	var answer struct {
-		Messages []jsontext.Value `json:"messages"`
+		Messages entryList `json:"messages"`
 	}
 	if err := json.Unmarshal(trimBOM(body), &answer, lenient); err != nil {
 		return nil, fmt.Errorf("the answer to a receive: %w", err)
