@@ -198,7 +198,11 @@ type server struct {
 
 func (c centre) serve() server {
 	c.Helper()
-	cmd := c.command("serve")
+	return c.start(c.command("serve"))
+}
+
+func (c centre) start(cmd *exec.Cmd) server {
+	c.Helper()
 	cmd.Stderr = c.Output()
 	stdout, err := cmd.StdoutPipe()
 	c.ok(err)
@@ -206,6 +210,7 @@ func (c centre) serve() server {
 	c.Cleanup(func() { _ = cmd.Wait() })
 	line, _ := bufio.NewReader(stdout).ReadString('\n')
 	_, url, _ := strings.Cut(strings.TrimSpace(line), "Client API ")
+	url, _, _ = strings.Cut(url, ",")
 	if !strings.HasPrefix(line, "ready") {
 		c.Fatalf("serve printed %q", line)
 	}
