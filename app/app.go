@@ -38,6 +38,7 @@ type metadata struct{ ID, Name, Version string }
 type program struct {
 	metadata
 	homeFlag string
+	crash    home.CrashFile
 }
 
 // Main runs the command in os.Args and returns its exit code. fyneApp is the content of FyneApp.toml.
@@ -47,7 +48,9 @@ func Main(fyneApp []byte) int {
 	var file struct{ Details metadata }
 	err := toml.Unmarshal(fyneApp, &file)
 	if err == nil {
-		err = (&program{metadata: file.Details}).root().Execute()
+		p := &program{metadata: file.Details}
+		err = p.root().Execute()
+		p.crash.Close()
 	}
 	switch {
 	case err == nil:
@@ -90,6 +93,7 @@ func (p *program) root() *cobra.Command {
 	root.AddCommand(
 		p.initCommand(), p.serveCommand(), p.demoCommand(),
 		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(), p.certificateCommand(),
+		p.backupCommand(), p.restoreCommand(), p.eraseCommand(),
 		p.partnerCommand(), p.doctorCommand(), p.catalogueCommand(), p.journalCommand(), p.validateCommand(), signCommand(), verifyCommand(),
 	)
 	addWindowCommands(root)
@@ -110,11 +114,11 @@ func (p *program) home(cmd *cobra.Command, level slog.Level) (home.Home, error) 
 		dir = filepath.Join(base, "leitpult")
 	}
 	dir, err := filepath.Abs(dir)
-	return home.Home{Dir: dir, Version: p.Version, Passphrase: os.Getenv(passphraseVariable), Log: newLog(cmd, level)}, err
+	return home.Home{Dir: dir, Version: p.Version, Passphrase: os.Getenv(passphraseVariable), Log: newLog(cmd, level), Crash: &p.crash}, err
 }
 
 func newLog(cmd *cobra.Command, level slog.Level) *slog.Logger {
-	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+	return home.NewLog(cmd.ErrOrStderr(), level)
 }
 
 // interruptible returns a context that ends at SIGINT or SIGTERM. A second signal ends the process at once.

@@ -138,6 +138,11 @@ func explain(c doctor.Cause) (cause, remedy string) {
 		doctor.BrokenJournal: {"This record was changed or is missing.", "keep a copy of the home, and compare it with a backup."},
 		doctor.KeyChanged:    {"This participant has a new key.", "compare the fingerprint by phone, and accept it under Keys."},
 		doctor.LowDisk:       {"The disk is nearly full. On a full one, nothing is sent or received.", "make room."},
+		doctor.NoBackups:     {"No backups are scheduled.", "set them up under Settings, or under [backup] in leitpult.toml."},
+		doctor.BackupFailed:  {"The last backup has failed.", "see that its folder can be written to and has room. It is tried again every 10 minutes."},
+		doctor.BackupStale:   {"The next backup is overdue.", "start Leitpult, which then makes it."},
+		doctor.TracesLeft:    {"Fragments of erased messages may remain in this large database.", `run "leitpult erase" in a quiet hour.`},
+		doctor.Crashed:       {"Leitpult has crashed.", "pass this report on to your support, then delete it."},
 		doctor.PortTaken:     {"The address cannot be listened on.", "end the program that uses the port, or set another."},
 		doctor.NoPeerPort:    {"Partners cannot reach this centre.", `run "leitpult partner export --address HOST", and give them the card.`},
 	}[c]

@@ -26,6 +26,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/clock"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/journal"
 	"leitpult/engine/notify"
@@ -100,10 +101,11 @@ type Node struct {
 	pins      *registry.Pins
 	desks     []*desk.Desk
 
-	attachments        *attach.Service
-	catalogues         *catalogue.Service
-	backups            *backup.Scheduler
-	clientAPI, peerAPI *endpoint
+	attachments                    *attach.Service
+	catalogues                     *catalogue.Service
+	backups                        *backup.Scheduler
+	gateway                        *gateway.Gateway
+	clientAPI, peerAPI, gatewayAPI *endpoint
 }
 
 // Open locks the home, loads or makes its keys, opens its database and binds the listeners. It starts nothing.
@@ -170,6 +172,7 @@ func (n *Node) openParts() (err error) {
 	if err != nil {
 		return err
 	}
+	n.gateway = n.newGateway()
 	n.adopt(p)
 	return n.router.FailOrphans()
 }
@@ -192,6 +195,7 @@ func (n *Node) adopt(p *plan) {
 	n.forms.Configure(p.forms)
 	n.gate.SetAccounts(p.accounts)
 	n.peers.Configure(p.peers)
+	n.gateway.Configure(p.gateway.partners)
 	n.adopted.Notify()
 }
 
@@ -208,6 +212,7 @@ func (n *Node) Run(ctx context.Context) error {
 	run(n.relayRegistryChanges)
 	run(n.catalogues.Run)
 	run(n.attachments.Run)
+	run(n.gateway.Run)
 	run(n.renewAuthority)
 	if !n.opts.NoListeners { // a single command must not wait for these
 		run(n.backups.Run)

@@ -37,6 +37,9 @@ func (tx *Tx) counter(destination string) (*counter, error) {
 		return c, nil
 	}
 	c, err := one(tx.Reader, counterFields, `SELECT oid, last_sequence, waiting FROM destination WHERE oid = ?`, destination)
+	if errors.Is(err, ErrNotFound) {
+		c.lastSequence, err = one(tx.Reader, value[int64], `SELECT last_sequence FROM destination WHERE oid = ?`, anyDestination)
+	}
 	if err != nil && !errors.Is(err, ErrNotFound) {
 		return nil, err
 	}
@@ -89,7 +92,7 @@ func (tx *Tx) dequeue(e Entry) error {
 func (r Reader) LastSequences() (map[string]int64, error) {
 	last := map[string]int64{}
 	err := each(r, counterFields, func(c counter) bool { last[c.oid] = c.lastSequence; return true },
-		`SELECT oid, last_sequence, waiting FROM destination`)
+		`SELECT oid, last_sequence, waiting FROM destination WHERE oid != ?`, anyDestination)
 	return last, err
 }
 

@@ -70,6 +70,10 @@ func Partners() Job[struct{}, []Partner] {
 // Running tells the doctor what only the running node knows.
 func Running() Job[struct{}, doctor.Running] {
 	return Job[struct{}, doctor.Running]{"running", func(_ context.Context, node *engine.Node, _ struct{}) (doctor.Running, error) {
-		return doctor.Running{Listening: node.Listening(), NeedRestart: node.Reloaded().NeedRestart}, nil
+		running := doctor.Running{Listening: node.Listening(), NeedRestart: node.Reloaded().NeedRestart}
+		if err := node.Backups().Status().Err; err != nil {
+			running.BackupFault = err.Error()
+		}
+		return running, nil
 	}}
 }

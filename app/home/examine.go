@@ -18,5 +18,6 @@ func (h Home) Examine(ctx context.Context) (doctor.Examination, error) {
 	asking, cancel := context.WithTimeout(ctx, 5*time.Second)
 	defer cancel()
 	running, _ := control.Running().Call(asking, h.Dir, struct{}{}) // a node that does not answer counts as none
-	return doctor.Home{Options: options, SettingsErr: err, Running: running}.Examine(ctx), context.Cause(ctx)
+	crashes, _ := h.crashFiles()
+	return doctor.Home{Options: options, SettingsErr: err, Running: running, Crashes: crashes}.Examine(ctx), context.Cause(ctx)
 }

@@ -25,6 +25,7 @@ type Home struct {
 	Version    string // of the program
 	Passphrase string // of the file keystore
 	Log        *slog.Logger
+	Crash      *CrashFile
 }
 
 // ConfigFile is the path of leitpult.toml.

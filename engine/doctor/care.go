@@ -5,12 +5,15 @@ import (
 	"time"
 
 	"leitpult/engine/backup"
+	"leitpult/engine/retention"
+	"leitpult/store"
 )
 
 // The steps of a home's care.
 const (
-	Backup Step = "backup"
-	Crash  Step = "crash"
+	Backup  Step = "backup"
+	Crash   Step = "crash"
+	Erasure Step = "erasure"
 )
 
 // Their causes.
@@ -19,6 +22,7 @@ const (
 	BackupFailed Cause = "backup_failed"
 	BackupStale  Cause = "backup_stale"
 	Crashed      Cause = "crashed"
+	TracesLeft   Cause = "traces_left" // the database is too large to be written anew unasked
 )
 
 func (h Home) care() Report {
@@ -50,4 +54,17 @@ func (h Home) backups() Finding {
 		return f.warning(BackupStale, nil)
 	}
 	return f
+}
+
+func checkErasure(db *store.Store) Finding {
+	owed, owedErr := db.RewriteOwed()
+	totals, err := db.Totals()
+	switch f := passed(Erasure, ""); {
+	case err != nil || owedErr != nil:
+		return f.failing(BadDatabase, errors.Join(err, owedErr))
+	case owed && totals.Bytes > retention.LargestUnasked:
+		return f.warning(TracesLeft, nil)
+	default:
+		return f
+	}
 }

@@ -31,6 +31,9 @@ func (s Settings) Check() error {
 		c.remote(at, p.Remote)
 	}
 	c.accounts(s.Accounts)
+	c.largeFiles(s)
+	c.gateway(s)
+	c.care(s)
 	for i, oid := range s.Encryption.Recipients {
 		if !oid.Valid() {
 			c.add(Path("encryption.recipients").Item(i), Malformed, "is not an OID")

@@ -15,6 +15,12 @@ type Settings struct {
 	Accounts     []Account     `toml:"account,omitempty"`
 	Peers        []Peer        `toml:"peer,omitempty"`
 	Encryption   Encryption    `toml:"encryption,omitempty"`
+	LargeFiles   LargeFiles    `toml:"files,omitempty"`
+	FilePartners []FilePartner `toml:"file_partner,omitempty"`
+	Gateway      *Gateway      `toml:"gateway,omitempty"`
+	Backup       Backup        `toml:"backup,omitempty"`
+	Retention    Retention     `toml:"retention,omitempty"`
+	Metrics      Metrics       `toml:"metrics,omitempty"`
 }
 
 // Contact is how a registry entry names its owner.

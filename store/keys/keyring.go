@@ -84,6 +84,10 @@ func (k *keyringStore) Get(name string) ([]byte, error) {
 		return nil, err
 	}
 	defer unlock()
+	return k.get(name)
+}
+
+func (k *keyringStore) get(name string) ([]byte, error) {
 	current, err := k.readIndex(name)
 	if err != nil {
 		return nil, err
@@ -112,6 +116,13 @@ func (k *keyringStore) Set(name string, secret []byte) error {
 		return err
 	}
 	defer unlock()
+	if err := k.note(name, true); err != nil {
+		return err
+	}
+	return k.set(name, secret)
+}
+
+func (k *keyringStore) set(name string, secret []byte) error {
 	old, err := k.readIndex(name)
 	if errors.Is(err, ErrNoKeyring) {
 		return err
@@ -136,6 +147,13 @@ func (k *keyringStore) Delete(name string) error {
 		return err
 	}
 	defer unlock()
+	if err := k.delete(name); err != nil {
+		return err
+	}
+	return k.note(name, false)
+}
+
+func (k *keyringStore) delete(name string) error {
 	if err := k.entries.remove(indexEntry(name)); err != nil {
 		return err
 	}

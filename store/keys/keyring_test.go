@@ -7,6 +7,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 
@@ -76,12 +78,33 @@ func TestCrashAtAnyWriteLeavesOldOrNew(t *testing.T) {
 	}
 }
 
+func TestCrashAtAnyWriteListsExactlyWhatIsStored(t *testing.T) {
+	for writes := range 16 {
+		ring := newFake()
+		s := must(openKeyring(t.TempDir(), ring))
+		check(s.Set("b", []byte("old")))
+		ring.writesLeft = writes
+		_ = errors.Join(s.Set("a", []byte("new")), s.Delete("b"))
+		stored := slices.DeleteFunc([]string{"a", "b"}, func(name string) bool { _, err := s.Get(name); return err != nil })
+		if names := must(s.Names()); !slices.Equal(names, stored) {
+			t.Errorf("%d writes: listed %q, stored %q", writes, names, stored)
+		}
+	}
+}
+
 func TestDamagedEntriesAreNotAbsence(t *testing.T) {
 	ring := newFake()
 	s := must(openKeyring(t.TempDir(), ring))
 	check(s.Set("key", largeSecret()))
 	for entry, value := range maps.Clone(ring.values) {
 		ring.values[entry] = "AAAA" + value
+		if strings.Contains(entry, indexEntry(listName)) {
+			if _, err := s.Names(); !errors.Is(err, ErrDamaged) {
+				t.Errorf("a damaged list of names: %v", err)
+			}
+			ring.values[entry] = value
+			continue
+		}
 		wantNoNewKey(t, s, ErrDamaged)
 		if value[:3] != "v1 " {
 			delete(ring.values, entry)

@@ -26,6 +26,8 @@ type Store interface {
 	Set(name string, secret []byte) error
 	// Delete removes the secret. It is no error if there is none.
 	Delete(name string) error
+	// Names returns the names of all secrets, sorted.
+	Names() ([]string, error)
 }
 
 // creationLocker is a store that can keep two callers from each making the first secret of a name.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -70,6 +71,9 @@ func testContract(t *testing.T, s Store) {
 	racers.Wait()
 	for _, secret := range got {
 		wantSecret(t, s, "raced", secret)
+	}
+	if names := must(s.Names()); !slices.Contains(names, "raced") || slices.Contains(names, name) {
+		t.Errorf("Names: %q", names)
 	}
 }
 

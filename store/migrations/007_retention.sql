@@ -1,8 +1,8 @@
 -- Retention looks for what is old without reading what is not.
 CREATE INDEX desk_message_age ON desk_message (at);
 
--- One row while erased content may still lie in the search index, in free pages or in the write-ahead log.
+-- One row from an erasure until the database has been written anew.
 CREATE TABLE erasure (
-    id    INTEGER PRIMARY KEY CHECK (id = 1),
-    since INTEGER NOT NULL
+    id           INTEGER PRIMARY KEY CHECK (id = 1),
+    index_merged INTEGER NOT NULL
 ) STRICT;

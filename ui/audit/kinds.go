@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"leitpult/engine"
+	"leitpult/engine/backup"
 	"leitpult/engine/journal"
 	"leitpult/store"
 )
@@ -48,6 +49,7 @@ func (k kind) events() []store.Event {
 		return []store.Event{
 			journal.EventStarted, journal.EventStopped, store.EventSettings, journal.EventEditedOffline,
 			store.EventCatalogueImported, store.EventCatalogueFetched, store.EventMapped, store.EventPruned,
+			store.EventErased, backup.EventMade, backup.EventFailed, backup.EventRestored,
 		}
 	default:
 		return nil

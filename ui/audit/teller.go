@@ -101,7 +101,7 @@ func (t teller) particulars(r store.Record) string {
 		return words.Join(t.code(r), t.T("journal.address", words.With{"Address": r.Detail}))
 	case store.EventSettings:
 		return words.Join(t.actor(r), r.Detail)
-	case store.EventConfirmed, journal.EventNotListed, store.EventPruned:
+	case store.EventConfirmed, journal.EventNotListed, store.EventPruned, store.EventErased:
 		return ""
 	default:
 	}

@@ -70,7 +70,7 @@ func (s *screen) editRemote() {
 		switch {
 		case secret != "":
 			now.SecretFile = ""
-			e.run(func() error { return editWithSecret(s.Node, secret, change) }, func() {})
+			e.run(func() error { return editWithSecret(s.Node, engine.RemoteSecretName, secret, change) }, func() {})
 		case was == nil:
 			e.blame(missing("secret"))
 		default:
@@ -81,23 +81,23 @@ func (s *screen) editRemote() {
 		kit.Section(s.T("setup.own_files"), kit.Halves(e.file("cert_file", &draft.CertFile), e.file("key_file", &draft.KeyFile))))
 }
 
-// editWithSecret puts the secret for the other UCRM into the keystore, and the old one back if the change fails.
-func editWithSecret(node *engine.Node, secret string, change func(*settings.Settings) error) error {
+// editWithSecret puts a secret into the keystore, and the old one back if the change fails.
+func editWithSecret(node *engine.Node, name, secret string, change func(*settings.Settings) error) error {
 	store := node.Keystore()
-	old, err := store.Get(engine.RemoteSecretName)
+	old, err := store.Get(name)
 	if err != nil && !errors.Is(err, keys.ErrNotFound) {
 		return err
 	}
-	if err := store.Set(engine.RemoteSecretName, []byte(secret)); err != nil {
+	if err := store.Set(name, []byte(secret)); err != nil {
 		return err
 	}
 	switch err := node.Edit(change); {
 	case err == nil:
 		return nil
 	case old == nil:
-		return errors.Join(err, store.Delete(engine.RemoteSecretName))
+		return errors.Join(err, store.Delete(name))
 	default:
-		return errors.Join(err, store.Set(engine.RemoteSecretName, old))
+		return errors.Join(err, store.Set(name, old))
 	}
 }
 

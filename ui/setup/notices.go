@@ -33,6 +33,9 @@ func (s *screen) newNotices() fyne.CanvasObject {
 		}
 		notices.Add(kit.Notice(kit.Status{Tone: look.Warning, Word: s.T("setup.needs_restart")}, lines...))
 	}
+	if s.backups.Trouble() {
+		notices.Add(s.backupNotice())
+	}
 	if len(notices.Objects) == 0 {
 		return nil
 	}

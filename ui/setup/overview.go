@@ -17,7 +17,7 @@ import (
 )
 
 func (s *screen) newSections() fyne.CanvasObject {
-	return kit.Column(kit.Margin+kit.Gap, s.centreSection(), s.participantSection(), s.accountSection(), s.connectionSection())
+	return kit.Column(kit.Margin+kit.Gap, s.centreSection(), s.participantSection(), s.accountSection(), s.connectionSection(), s.careSection())
 }
 
 // action is a button that changes the settings, and so waits while the file is broken.

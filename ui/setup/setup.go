@@ -1,4 +1,5 @@
-// Package setup is the Settings page, which edits leitpult.toml: the centre, its participants, accounts and listeners.
+// Package setup is the Settings page, which edits leitpult.toml: the centre, its participants, accounts, listeners,
+// backups and retention.
 package setup
 
 import (
@@ -10,6 +11,7 @@ import (
 	"fyne.io/fyne/v2/container"
 	"fyne.io/fyne/v2/theme"
 
+	"leitpult/engine/backup"
 	"leitpult/engine/settings"
 	"leitpult/ui/kit"
 	"leitpult/ui/route"
@@ -28,6 +30,7 @@ type state struct {
 	unreadable        error // why the file cannot be read, and so not edited
 	unusable          error // why what it says is not in force
 	needRestart       []settings.Path
+	backups           backup.Status
 }
 
 type screen struct {
@@ -41,6 +44,8 @@ type screen struct {
 	notices  *kit.Slot
 	sections *kit.Slot
 	editing  *editor // nil while the overview is shown
+
+	backingUp bool
 }
 
 func newScreen(env *kit.Env) kit.Screen {
@@ -66,13 +71,13 @@ func (s *screen) read(context.Context, struct{}) (now state, _ error) {
 	if _, mended := errors.AsType[*settings.FileError](last.Err); !mended {
 		now.unusable = last.Err
 	}
-	now.needRestart = last.NeedRestart
+	now.needRestart, now.backups = last.NeedRestart, s.Node.Backups().Status()
 	return now, nil
 }
 
 // show builds the overview anew only if it differs, so that focus and selection stay.
 func (s *screen) show(now state) {
-	key := fmt.Sprint(now.unreadable, now.unusable, now.needRestart)
+	key := fmt.Sprint(now.unreadable, now.unusable, now.needRestart, now.backups)
 	if key == s.shown && now.Equal(s.Settings) {
 		return
 	}

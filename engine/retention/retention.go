@@ -1,0 +1,169 @@
+// Package retention erases message content once its time is over, so that no file of the home holds a trace of it.
+// It leaves alone an open case, a message with an unacknowledged alarm, and one that is still under way.
+package retention
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strconv"
+	"time"
+
+	"leitpult/engine/clock"
+	"leitpult/engine/notify"
+	"leitpult/engine/settings"
+	"leitpult/store"
+)
+
+const (
+	lookEvery = 15 * time.Minute
+	day       = 24 * time.Hour
+
+	// One transaction takes this many messages, cases or journal records, and then lets waiting messages through.
+	batch        = 50
+	journalBatch = 1000
+	// found is how many one search returns.
+	found = 100 * batch
+
+	// LargestUnasked is the size in bytes up to which a database is written anew unasked. Messages wait for that.
+	LargestUnasked = 128 << 20
+)
+
+// Depth says when a pass ends with writing the database anew.
+type Depth int
+
+// The depths.
+const (
+	Routine  Depth = iota // if something was erased, and the database is small
+	Daily                 // if it is small: delivered messages leave traces too
+	Thorough              // always
+)
+
+// Hook erases what a feature keeps outside the database, such as files, as far as it is from before the cutoff or its
+// message is gone. It is called in every pass, after the messages. A table needs none, only ON DELETE CASCADE.
+type Hook func(ctx context.Context, cutoff time.Time) error
+
+// Eraser applies a node's retention periods.
+type Eraser struct {
+	Store   *store.Store
+	Periods func() settings.Retention
+	Hooks   []Hook
+	Clock   clock.Clock
+	Log     *slog.Logger
+	Changes *notify.Hub
+}
+
+// Run erases until ctx ends. It goes by the earlier of two looks at the clock, so a date that is wrong for a moment
+// erases nothing.
+func (e Eraser) Run(ctx context.Context) {
+	for lastDay := (time.Time{}); ; {
+		before := e.Clock.Now().Round(0)
+		if !clock.Wait(ctx, e.Clock, lookEvery, nil) {
+			return
+		}
+		if now := e.Clock.Now().Round(0); now.Before(before) {
+			before = now
+		}
+		depth := Routine
+		if today := before.Truncate(day); !today.Equal(lastDay) {
+			depth, lastDay = Daily, today
+		}
+		if err := e.Erase(ctx, before, depth); err != nil && ctx.Err() == nil && !errors.Is(err, store.ErrReadersBusy) {
+			e.Log.Error("cannot erase what is past the retention period", "error", err)
+		}
+	}
+}
+
+// Erase makes one pass. A period ends at midnight UTC, so that the costly steps come once a night. If a long read
+// keeps it from its last step, it fails with store.ErrReadersBusy.
+func (e Eraser) Erase(ctx context.Context, now time.Time, depth Depth) error {
+	periods := e.Periods().WithDefaults()
+	daysAgo := func(days int) time.Time { return now.Add(-time.Duration(days) * day).Truncate(day) }
+	cutoff := daysAgo(periods.Days)
+	errs := []error{e.eraseContent(ctx, cutoff), e.pruneJournal(ctx, daysAgo(periods.JournalDays))}
+	for _, hook := range e.Hooks {
+		errs = append(errs, hook(ctx, cutoff))
+	}
+	errs = append(errs, e.Store.Write((*store.Tx).MergeIndex), e.rewrite(ctx, depth))
+	logErr := e.Store.EmptyLog(ctx)
+	return cmp.Or(errors.Join(errs...), logErr)
+}
+
+func (e Eraser) rewrite(ctx context.Context, depth Depth) error {
+	owed, owedErr := e.Store.RewriteOwed()
+	totals, err := e.Store.Totals()
+	if err = errors.Join(err, owedErr); err != nil {
+		return err
+	}
+	if depth == Thorough || totals.Bytes <= LargestUnasked && (owed || depth == Daily) {
+		return e.Store.Rewrite(ctx)
+	}
+	return nil
+}
+
+func (e Eraser) eraseContent(ctx context.Context, cutoff time.Time) error {
+	inCases, casesErr := e.eraseAll(ctx, cutoff, e.Store.SpentCases, (*store.Tx).EraseCase)
+	alone, messagesErr := e.eraseAll(ctx, cutoff, e.Store.SpentMessages, (*store.Tx).EraseMessage)
+	err := e.Store.Write(func(tx *store.Tx) error {
+		drafts, err := tx.EraseDrafts(cutoff)
+		if err != nil || drafts+inCases+alone == 0 {
+			return err
+		}
+		tx.OnCommit(e.Changes.Notify)
+		return tx.Journal(store.Record{At: e.Clock.Now(), Event: store.EventErased, Detail: strconv.Itoa(drafts + inCases + alone)})
+	})
+	if err = errors.Join(casesErr, messagesErr, err); err != nil {
+		return fmt.Errorf("erase messages: %w", err)
+	}
+	return nil
+}
+
+// eraseAll searches outside any transaction, and returns how many messages went.
+func (e Eraser) eraseAll(ctx context.Context, cutoff time.Time,
+	find func(time.Time, int) ([]int64, error), erase func(*store.Tx, int64, time.Time) (int, error),
+) (total int, err error) {
+	for {
+		ids, err := find(cutoff, found)
+		if err != nil || len(ids) == 0 {
+			return total, err
+		}
+		for len(ids) > 0 {
+			var taken, messages int
+			err := e.Store.Write(func(tx *store.Tx) error {
+				for taken, messages = 0, 0; taken < min(len(ids), batch) && messages < batch; taken++ {
+					gone, err := erase(tx, ids[taken], cutoff)
+					if err != nil {
+						return err
+					}
+					messages += gone
+				}
+				return nil
+			})
+			if err != nil {
+				return total, err
+			}
+			if total, ids = total+messages, ids[taken:]; ctx.Err() != nil {
+				return total, ctx.Err()
+			}
+		}
+	}
+}
+
+func (e Eraser) pruneJournal(ctx context.Context, cutoff time.Time) error {
+	oldest, err := e.Store.Records(store.JournalQuery{OldestFirst: true}, 1)
+	if len(oldest) == 0 || !oldest[0].At.Before(cutoff) {
+		return err
+	}
+	for removed := journalBatch; removed == journalBatch && ctx.Err() == nil; {
+		err := e.Store.Write(func(tx *store.Tx) (err error) {
+			removed, err = tx.PruneJournal(cutoff, e.Clock.Now(), journalBatch)
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("prune the journal: %w", err)
+		}
+	}
+	return nil
+}

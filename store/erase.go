@@ -1,0 +1,119 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+)
+
+// EventErased is the record that content has passed the retention period. Its detail is the number of messages.
+const EventErased Event = "content_erased"
+
+// ErrReadersBusy says that a long read, such as a backup, kept the write-ahead log from being emptied.
+var ErrReadersBusy = errors.New("the write-ahead log is still being read")
+
+// In these conditions ?1 is the cutoff.
+const (
+	messageIsSpent = `m.at < ?1 AND m.settled_at < ?1 AND m.state NOT IN ('queued', 'waiting')
+		AND NOT EXISTS (SELECT 1 FROM desk_alarm WHERE message = m.id)`
+	caseIsSpent = `c.open = 0 AND c.updated_at < ?1 AND c.closed_at < ?1
+		AND NOT EXISTS (SELECT 1 FROM desk_message m WHERE m.case_id = c.id AND NOT (` + messageIsSpent + `))`
+)
+
+// SpentMessages returns messages outside any case that ended before the cutoff, and have no alarm.
+func (r Reader) SpentMessages(cutoff time.Time, limit int) ([]int64, error) {
+	return all(r, value[int64], `SELECT id FROM desk_message m INDEXED BY desk_message_age
+		WHERE case_id = 0 AND `+messageIsSpent+` LIMIT ?2`, millis(cutoff), limit)
+}
+
+// SpentCases returns cases that ended before the cutoff, as all their messages did, and have no alarm.
+func (r Reader) SpentCases(cutoff time.Time, limit int) ([]int64, error) {
+	return all(r, value[int64], `SELECT id FROM desk_case c WHERE `+caseIsSpent+` LIMIT ?2`, millis(cutoff), limit)
+}
+
+// EraseMessage removes one of SpentMessages, unless it has stopped being that, and returns how many messages went.
+func (tx *Tx) EraseMessage(id int64, cutoff time.Time) (int, error) {
+	return tx.eraseMessages(`DELETE FROM desk_message AS m WHERE id = ?2 AND case_id = 0 AND `+messageIsSpent+` RETURNING id`,
+		millis(cutoff), id)
+}
+
+// EraseCase is EraseMessage for one of SpentCases, with all its messages.
+func (tx *Tx) EraseCase(id int64, cutoff time.Time) (int, error) {
+	if gone, err := tx.changes(`DELETE FROM desk_case AS c WHERE id = ?2 AND `+caseIsSpent, millis(cutoff), id); gone == 0 {
+		return 0, err
+	}
+	return tx.eraseMessages(`DELETE FROM desk_message WHERE case_id = ? RETURNING id`, id)
+}
+
+// eraseMessages leaves to the foreign keys all that hangs on a message, but for the search index, which can have none.
+func (tx *Tx) eraseMessages(query string, args ...any) (int, error) {
+	gone, err := all(tx.Reader, value[int64], query, args...)
+	if err != nil || len(gone) == 0 {
+		return 0, err
+	}
+	for _, id := range gone {
+		if err := tx.exec(`DELETE FROM desk_search WHERE docid = ?`, id); err != nil {
+			return 0, err
+		}
+	}
+	return len(gone), tx.noteErasure()
+}
+
+// EraseDrafts removes the drafts that were last saved before the cutoff. Templates stay.
+func (tx *Tx) EraseDrafts(cutoff time.Time) (int, error) {
+	gone, err := tx.changes(`DELETE FROM desk_draft WHERE name = '' AND saved_at < ?`, millis(cutoff))
+	if gone == 0 {
+		return 0, err
+	}
+	return gone, tx.noteErasure()
+}
+
+func (tx *Tx) noteErasure() error { return tx.exec(`INSERT OR REPLACE INTO erasure VALUES (1, 0)`) }
+
+// RewriteOwed reports whether something was erased since the last Rewrite.
+func (r Reader) RewriteOwed() (bool, error) {
+	return one(r, value[bool], `SELECT EXISTS (SELECT 1 FROM erasure)`)
+}
+
+// MergeIndex drops erased messages' terms from the search index, which until then only notes that they are gone.
+func (tx *Tx) MergeIndex() error {
+	if owed, err := tx.changes(`UPDATE erasure SET index_merged = 1 WHERE index_merged = 0`); owed == 0 {
+		return err
+	}
+	return tx.exec(`INSERT INTO desk_search (desk_search) VALUES ('optimize')`)
+}
+
+// Rewrite writes the database anew, and all other writes wait meanwhile. The writer zeroes what it frees, but when SQLite
+// moves a row between pages it may leave a copy in a page's unused middle, which nothing else reaches.
+func (s *Store) Rewrite(ctx context.Context) error {
+	s.writer.connection.Lock()
+	defer s.writer.connection.Unlock()
+	_, err := s.writeConn.ExecContext(ctx, `VACUUM; DELETE FROM erasure WHERE index_merged = 1`)
+	return err
+}
+
+// EmptyLog empties the write-ahead log, which holds pages as they were. It has a connection of its own that waits only
+// briefly for readers, because writers wait for it meanwhile.
+func (s *Store) EmptyLog(ctx context.Context) error {
+	path, err := one(s.Reader, value[string], `SELECT file FROM pragma_database_list WHERE name = 'main'`)
+	if err != nil {
+		return err
+	}
+	db, err := sql.Open("sqlite3", dsn(path, "mode=rw&_synchronous=FULL"))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = db.Close() }()
+	db.SetMaxOpenConns(1)
+	if _, err := db.ExecContext(ctx, `PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(PASSIVE)`); err != nil {
+		return err
+	}
+	s.writer.connection.Lock()
+	defer s.writer.connection.Unlock()
+	var busy, frames, moved int
+	if err := db.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &moved); err != nil || busy == 0 {
+		return err
+	}
+	return ErrReadersBusy
+}
