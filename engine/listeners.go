@@ -15,7 +15,7 @@ import (
 	"leitpult/engine/ucri"
 )
 
-// endpoint is one of the two APIs. The settings can move it, open it and close it while the node runs.
+// endpoint is one of the two APIs, or the gateway. The settings can move it, open it and close it while the node runs.
 type endpoint struct {
 	table    string
 	basePath string
@@ -57,6 +57,11 @@ func (n *Node) openEndpoints() error {
 		setting: func(s settings.Settings) *settings.Listener { return s.PeerAPI },
 		tls:     func(p *plan) *tls.Config { return p.peerTLS },
 	}
+	n.gatewayAPI = &endpoint{
+		table: "gateway", handler: n.gatewayRoutes(), moved: notify.NewSignal(),
+		setting: settings.Settings.GatewayListener,
+		tls:     func(p *plan) *tls.Config { return p.gateway.tls },
+	}
 	return n.moveEndpoints(n.Settings(), func() error { return nil })
 }
 
@@ -64,7 +69,7 @@ func (n *Node) endpoints() []*endpoint {
 	if n.clientAPI == nil || n.opts.NoListeners {
 		return nil
 	}
-	return []*endpoint{n.clientAPI, n.peerAPI}
+	return []*endpoint{n.clientAPI, n.peerAPI, n.gatewayAPI}
 }
 
 // moveEndpoints binds the sockets that s asks for and serves them once commit has worked. If either fails, the endpoints go

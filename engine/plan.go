@@ -27,6 +27,7 @@ type plan struct {
 	deskKeys     map[ucri.OID]*rsa.PrivateKey
 	participants []ucri.Participant
 	forms        map[ucri.OID]signature.Form
+	gateway      gatewayPlan
 	accounts     []api.Account
 	peers        []peer.Peer
 	fileAccess   map[ucri.OID]attach.Access // by the OID of a peer or a file partner
@@ -61,6 +62,9 @@ func (n *Node) prepare(s settings.Settings) (p *plan, err error) {
 	}
 	if err := n.planRemote(p); err != nil {
 		return nil, fmt.Errorf("[remote_ucrm]: %w", err)
+	}
+	if err := n.planGateway(p); err != nil {
+		return nil, err
 	}
 	if err := n.planAccess(p); err != nil {
 		return nil, err

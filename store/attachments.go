@@ -72,6 +72,10 @@ func (tx *Tx) SaveAttachment(a *Attachment) (err error) {
 // EraseUnannounced removes the attachments that no message names, that nothing is left to do for, and whose case is gone
 // or never was, if they last changed before the cutoff. The others go with their message.
 func (tx *Tx) EraseUnannounced(cutoff time.Time) error {
-	return tx.exec(`DELETE FROM attachment WHERE message IS NULL AND pending = 0 AND changed_at < ?
+	gone, err := tx.changes(`DELETE FROM attachment WHERE message IS NULL AND pending = 0 AND changed_at < ?
 		AND NOT EXISTS (SELECT 1 FROM desk_case WHERE id = attachment.case_id)`, millis(cutoff))
+	if gone == 0 {
+		return err
+	}
+	return tx.noteErasure()
 }

@@ -201,7 +201,7 @@ func (c *Client) exchange(ctx context.Context, r request) (answer, error) {
 	if err != nil {
 		// If this connection died silently, as in sleep or behind a NAT, so have those that lie idle beside it.
 		c.http.CloseIdleConnections()
-		return answer{}, transportError(err)
+		return answer{}, TransportError(err)
 	}
 	if a.status/100 != 2 {
 		return a, statusError(a)

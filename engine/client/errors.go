@@ -85,7 +85,8 @@ func statusError(a answer) *Error {
 	return fault
 }
 
-func transportError(err error) *Error {
+// TransportError sorts the error of a request that got no answer.
+func TransportError(err error) *Error {
 	if wrapper, wrapped := errors.AsType[*url.Error](err); wrapped {
 		err = wrapper.Err // the caller knows the URL
 	}

@@ -35,7 +35,7 @@ func (c *Client) token(ctx context.Context, rejected string) (string, error) {
 	case t.busy <- struct{}{}:
 		defer func() { <-t.busy }()
 	case <-ctx.Done():
-		return "", transportError(ctx.Err())
+		return "", TransportError(ctx.Err())
 	}
 	now := c.cfg.Clock.Now()
 	if t.forget.Swap(false) {

@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -15,7 +16,8 @@ const OfflineAfter = 60 * time.Second
 type localEntry struct {
 	participant ucri.Participant
 	online      bool
-	polls       int // receives that are open now
+	reported    ucri.Availability // where somebody knows better than by its requests
+	polls       int               // receives that are open now
 	lastSeen    time.Time
 }
 
@@ -25,6 +27,7 @@ func (e *localEntry) view() Entry {
 	if e.online || view.Kind == ucri.KindUCRM {
 		view.Status = ucri.Online
 	}
+	view.Status = cmp.Or(e.reported, view.Status)
 	return view
 }
 
@@ -37,6 +40,17 @@ func (r *Registry) Seen(oid ucri.OID) {
 	defer r.mu.Unlock()
 	if e := r.local[oid]; e != nil {
 		r.touch(e)
+	}
+}
+
+// Report gives a local participant a status that no longer follows its requests, as for one that a gateway stands for.
+func (r *Registry) Report(oid ucri.OID, status ucri.Availability) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if e := r.local[oid]; e != nil && e.reported != status {
+		e.reported = status
+		r.changes.Notify()
+		r.presence.Notify()
 	}
 }
 

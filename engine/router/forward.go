@@ -40,7 +40,11 @@ func (r *Router) Lanes() ([]Lane, error) {
 
 // Outbound returns up to limit of a lane's oldest messages.
 func (r *Router) Outbound(lane Lane, limit int) ([]Outbound, error) {
-	head, err := r.head(lane.stored(), 0, limit, outboundBytes)
+	return r.outbound(lane.stored(), 0, limit)
+}
+
+func (r *Router) outbound(lane store.Lane, after int64, limit int) ([]Outbound, error) {
+	head, err := r.head(lane, after, limit, outboundBytes)
 	messages := make([]Outbound, len(head))
 	for i, q := range head {
 		messages[i] = Outbound{Sequence: q.Sequence, ExpiresAt: q.ExpiresAt, Envelope: q.Envelope, Unsigned: q.Source == string(r.self)}

@@ -1,0 +1,267 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"leitpult/engine/gateway/files/attach"
+	"leitpult/engine/router"
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
+	"leitpult/store"
+)
+
+// Unordered is the Number of a message that has no place in a conversation.
+const Unordered = -1
+
+// maxHeld is how many of a partner's messages may wait for an earlier one.
+const maxHeld = 1000
+
+// ErrHoldFull says that too many messages are waiting for one that has not come.
+var ErrHoldFull = fmt.Errorf("%d messages are held back already", maxHeld)
+
+// Arrival is a message that a protocol's handler has authenticated and unwrapped.
+type Arrival struct {
+	ID           string // in the protocol
+	Wire         Wire
+	Documents    []Document
+	Conversation string // the protocol's, if it has one
+	Number       int64  // its place there, from 0, or Unordered
+	// Repeatable has it delivered as often as it comes, where the protocol lets the sender ask for that.
+	Repeatable bool
+	// ReplyTo is where its receipt is posted. It must be one of the partner's configured URLs; empty if the handler answers with it.
+	ReplyTo string
+	// Receipt makes the receipt, or an empty Wire if none is owed. The refusal is nil, ErrHoldFull or a *ucri.Error.
+	Receipt func(refusal error) (Wire, Proof, error)
+}
+
+// Accept validates a message and stores it with its receipt, which it then returns. A duplicate gets its first receipt
+// again and is not delivered. After an error nothing is stored, and the partner must be made to try again.
+// If the receipt is to be posted, the handler calls replied once it has answered the request.
+func (l *Line) Accept(ctx context.Context, a Arrival) (receipt Wire, replied func(), err error) {
+	select {
+	case l.accepting <- struct{}{}:
+		defer func() { <-l.accepting }()
+	case <-ctx.Done():
+		return Wire{}, nil, ctx.Err()
+	}
+	l.noteHeard()
+	x, err := l.cfg.Store.ExchangeOnWire(string(l.oid), false, a.ID)
+	switch {
+	case err == nil && !a.Repeatable:
+		receipt, err = l.firstReceipt(x, a)
+	case err == nil || errors.Is(err, store.ErrNotFound):
+		x, receipt, err = l.admit(ctx, a)
+	}
+	if err != nil {
+		l.cfg.Log.Error("cannot store a partner's message", "error", err)
+		return Wire{}, nil, err
+	}
+	return receipt, func() { l.replyNow(x.ID, a.ReplyTo, receipt) }, nil
+}
+
+// Received returns what became of a partner's message, for a protocol that can ask.
+func (l *Line) Received(wireID string) (x Exchange, found bool, err error) {
+	row, err := l.cfg.Store.ExchangeOnWire(string(l.oid), false, wireID)
+	if errors.Is(err, store.ErrNotFound) {
+		return x, false, nil
+	}
+	return exchangeOf(row), err == nil, err
+}
+
+// noteHeard brings the next try forward, since a partner that calls is probably back.
+func (l *Line) noteHeard() {
+	if l.Status().Reachable != ucri.Online {
+		l.RetryNow()
+	}
+}
+
+func (l *Line) firstReceipt(x store.Exchange, again Arrival) (Wire, error) {
+	receipt, err := l.wire(x, ReceiptPart)
+	if err != nil || !receipt.Empty() {
+		return receipt, err
+	}
+	if receipt, _, err = again.Receipt(nil); err != nil { // the first did not ask for one
+		return Wire{}, err
+	}
+	return receipt, l.cfg.Store.Write(func(tx *store.Tx) error { return tx.KeepEvidence(x.ID, string(ReceiptPart), receipt.Bytes()) })
+}
+
+func (l *Line) admit(ctx context.Context, a Arrival) (x store.Exchange, receipt Wire, err error) {
+	x = store.Exchange{Partner: string(l.oid), WireID: a.ID, Conversation: a.Conversation, Number: a.Number, Stage: string(Held), At: l.Now()}
+	envelopes, refusal := l.translate(ctx, a, &x)
+	if _, refused := errors.AsType[*ucri.Error](refusal); refusal != nil && !refused && !errors.Is(refusal, ErrHoldFull) {
+		return x, receipt, refusal
+	}
+	receipt, proof, err := a.Receipt(refusal)
+	if err != nil {
+		return x, receipt, err
+	}
+	if x.Proof = string(proof); refusal != nil {
+		x.Stage, x.Detail, x.SettledAt, x.MessageID, envelopes = string(Refused), ucri.Shorten(refusal.Error(), 1000), x.At, "", nil
+	}
+	if a.ReplyTo != "" && !receipt.Empty() { // also if the program ends before replied is called
+		x.ReplyTo, x.DueAt = a.ReplyTo, x.At.Add(replyAtTheLatest)
+	}
+	err = l.cfg.Store.Write(func(tx *store.Tx) error {
+		if err := tx.AddExchange(&x); err != nil {
+			return err
+		}
+		tx.OnCommit(l.toPassOn.Wake)
+		return errors.Join(
+			tx.KeepEvidence(x.ID, string(MessagePart), a.Wire.Bytes()), tx.KeepEvidence(x.ID, string(ReceiptPart), receipt.Bytes()),
+			tx.KeepEvidence(x.ID, string(envelopesPart), envelopes), l.journal(tx, x))
+	})
+	return x, receipt, err
+}
+
+// translate returns the checked envelopes for a message's documents, as a batch, and notes in x for whom they are.
+func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]byte, error) {
+	if open, err := l.cfg.Store.OpenExchanges(x.Partner); err != nil || len(open) >= maxHeld && !l.inTurn(*x) {
+		return nil, cmp.Or(err, ErrHoldFull)
+	}
+	var payloads []ucri.Payload
+	var others []Document
+	for _, d := range a.Documents {
+		found, err := l.messagesIn(d)
+		if err != nil {
+			return nil, err
+		}
+		if payloads = append(payloads, found...); found == nil {
+			others = append(others, d)
+		}
+	}
+	if count := len(payloads) + len(others); count == 0 || count > ucri.MaxBatch {
+		return nil, ucri.Errorf(ucri.BadPeerRequest, "a message must carry from 1 to %d documents", ucri.MaxBatch)
+	}
+	if len(payloads) > 0 && x.Number == Unordered {
+		x.Conversation = cmp.Or(conversationOf(payloads[0]), x.Conversation)
+	}
+	to := l.recipient(*x, payloads)
+	for _, p := range payloads {
+		if err := l.check(to, p); err != nil {
+			return nil, err
+		}
+	}
+	if refusal := to.Refuses(attach.OfferType()); len(others) > 0 && refusal != nil {
+		return nil, refusal
+	}
+	for _, d := range others { // last, so that a refused message leaves no file
+		p, err := l.asFile(ctx, to.ID, d)
+		if err != nil {
+			return nil, err
+		}
+		payloads = append(payloads, p)
+	}
+	var batch [][]byte
+	for _, p := range payloads {
+		// NACK, so that a message which nobody fetched in time comes back to be sent again: its receipt was a promise.
+		e := &ucri.Envelope{Source: l.oid, Destination: to.ID, Payload: p, Ack: ucri.AckFailures, Timeout: ucri.MaxTimeout}
+		e.Complete(x.At)
+		x.Participant, x.MessageID, batch = string(to.ID), cmp.Or(x.MessageID, string(e.MessageID)), append(batch, e.JSON())
+	}
+	return ucri.Batch(batch), nil
+}
+
+func (l *Line) check(to ucri.Participant, p ucri.Payload) error {
+	switch {
+	case p.Type.App == ucri.TransportApp:
+		return ucri.Errorf(ucri.TransportForbidden, "%s is not for participants", ucri.TransportApp)
+	case len(p.Data) > ucri.MaxRequestBytes:
+		return ucri.Errorf(ucri.BadPeerRequest, "the data is larger than %d MiB", ucri.MaxRequestBytes>>20)
+	}
+	if refusal := router.CheckPayload(l.cfg.Apps(), to, p); refusal != nil {
+		return refusal
+	}
+	return nil
+}
+
+// recipient is whoever last wrote to the partner in this conversation or case, and else the partner's desk.
+func (l *Line) recipient(x store.Exchange, payloads []ucri.Payload) ucri.Participant {
+	conversation := x.Conversation
+	if len(payloads) > 0 {
+		conversation = cmp.Or(conversationOf(payloads[0]), conversation)
+	}
+	before, _ := l.cfg.Store.Conversation(x.Partner, conversation, maxHeld) // without it, the desk is right too
+	for _, earlier := range before {
+		if to, known := l.cfg.Registry.Lookup(ucri.OID(earlier.Participant)); known && earlier.Outbound {
+			return to.Participant
+		}
+	}
+	to, _ := l.cfg.Registry.Lookup(l.Partner().Desk)
+	return to.Participant
+}
+
+// inTurn reports whether all before a message in its conversation were passed on. 0 starts it, also anew.
+func (l *Line) inTurn(x store.Exchange) bool {
+	if x.Number <= 0 {
+		return true
+	}
+	all, _ := l.cfg.Store.Conversation(x.Partner, x.Conversation, 2*maxHeld) // on an error it stays held, and is looked at again
+	all = slices.DeleteFunc(all, func(o store.Exchange) bool { return o.Outbound || Stage(o.Stage) != Delivered || o.Number == Unordered })
+	return len(all) > 0 && slices.MaxFunc(all, func(a, b store.Exchange) int {
+		return cmp.Or(a.SettledAt.Compare(b.SettledAt), cmp.Compare(a.Number, b.Number))
+	}).Number+1 >= x.Number
+}
+
+// passOnHeld signs what has come in and gives it to the router. One that fails holds up no other but those behind it in
+// its conversation.
+func (l *Line) passOnHeld(ctx context.Context) (_ time.Duration, failure error) {
+	for progress := true; progress; {
+		open, err := l.cfg.Store.OpenExchanges(string(l.oid))
+		if err != nil {
+			return 0, err
+		}
+		progress, failure = false, nil
+		for _, x := range open {
+			if Stage(x.Stage) != Held || !l.inTurn(x) {
+				continue
+			}
+			err := l.passOn(ctx, x)
+			progress, failure = progress || err == nil, cmp.Or(failure, err)
+		}
+	}
+	return time.Minute, failure
+}
+
+// passOn is safe to repeat, since the router knows each envelope by its id.
+func (l *Line) passOn(ctx context.Context, x store.Exchange) error {
+	body, err := l.cfg.Store.Evidence(x.ID, string(envelopesPart))
+	if err != nil {
+		return err
+	}
+	envelopes, err := ucri.ParseBatch(body)
+	for _, e := range envelopes {
+		if err == nil {
+			e.Signature, err = signature.Sign(e, l.cfg.Key(), l.cfg.Forms.For(e.Destination).Form)
+		}
+		if err == nil {
+			err = l.cfg.Router.Session("gateway", []ucri.OID{l.oid}).Send(ctx, e)
+		}
+	}
+	if err == nil {
+		_, err = l.change(x.ID, Wire{}, func(x *store.Exchange) { x.Stage, x.SettledAt = string(Delivered), l.Now() })
+	}
+	return err
+}
+
+// takeStatus holds a message anew that the router could not deliver in time.
+func (l *Line) takeStatus(e *ucri.Envelope) error {
+	status, err := ucri.ParseDeliveryStatus(e.Payload.Data)
+	if err != nil || status.Code != ucri.StatusTimedOut {
+		l.cfg.Log.Warn("a partner's message did not reach its recipient", "message", status.RefMessageID, "status", status.Code)
+		return nil
+	}
+	all, err := l.cfg.Store.ExchangesOf(string(l.oid), string(status.Destination), string(status.RefMessageID))
+	for _, x := range all {
+		if err == nil && !x.Outbound {
+			_, err = l.change(x.ID, Wire{}, func(x *store.Exchange) { x.Stage = string(Held) })
+		}
+	}
+	l.toPassOn.Wake()
+	return err
+}

@@ -1,0 +1,207 @@
+package gateway
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"leitpult/engine/client"
+	"leitpult/engine/router"
+	"leitpult/engine/ucri"
+	"leitpult/store"
+)
+
+// sendWaiting takes each message that waits for the partner one step on, in order, and returns when the next is due.
+// A message stays in the router's queue until its receipt is stored, so the router's timeout bounds the retries.
+func (l *Line) sendWaiting(ctx context.Context) (next time.Duration, err error) {
+	next = time.Hour
+	for after := int64(0); ; {
+		waiting, err := l.counter.Waiting(after)
+		if err != nil || len(waiting) == 0 {
+			return next, err
+		}
+		for _, message := range waiting {
+			after = message.Sequence
+			due, err := l.advance(ctx, message)
+			if err != nil {
+				return 0, err
+			}
+			if due.IsZero() {
+				continue
+			}
+			if next = min(next, due.Sub(l.Now())); l.Partner().Codec.Pacing().InOrder {
+				return next, nil
+			}
+		}
+	}
+}
+
+// advance returns the zero time once a message has left the queue, and else when to look at it again.
+func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.Time, err error) {
+	e, err := ucri.ParseEnvelope(message.Envelope)
+	if err != nil || !l.Now().Before(message.ExpiresAt) {
+		return due, err
+	}
+	if e.IsTransport() {
+		if err := l.takeStatus(e); err != nil {
+			return due, err
+		}
+		return due, l.counter.Delivered(message.Sequence)
+	}
+	x, err := l.attemptFor(message, e)
+	if refusal, refused := errors.AsType[*ucri.Error](err); refused {
+		return due, l.counter.Refused(message.Sequence, refusal)
+	}
+	if err == nil && !x.DueAt.After(l.Now()) {
+		x, err = l.post(ctx, x, message.ExpiresAt)
+	}
+	switch {
+	case err != nil:
+		return due, err
+	case Stage(x.Stage) == Delivered:
+		return due, l.counter.Delivered(message.Sequence)
+	case Stage(x.Stage) == Refused:
+		// No code of UCRI's fits, and no other may be used. This one says that the recipient did not take the message.
+		cause := &ucri.Error{Code: ucri.BadPeerRequest, Reason: "The " + l.Partner().Protocol + " partner did not take the message", Message: x.Detail}
+		return due, l.counter.Refused(message.Sequence, cause)
+	case x.DueAt.After(message.ExpiresAt):
+		return message.ExpiresAt, nil
+	default:
+		return x.DueAt, nil
+	}
+}
+
+// attemptFor returns a message's exchange, and packs and stores one if it has none. So a receipt always finds its message.
+func (l *Line) attemptFor(message router.Outbound, e *ucri.Envelope) (x store.Exchange, err error) {
+	all, err := l.cfg.Store.ExchangesOf(string(l.oid), string(e.Source), string(e.MessageID))
+	if err != nil {
+		return x, err
+	}
+	var last store.Exchange
+	for _, earlier := range all {
+		if earlier.Outbound {
+			last = earlier
+		}
+	}
+	if last.Sequence == message.Sequence || Stage(last.Stage) == Delivered {
+		return last, nil
+	}
+	order, err := l.orderFor(e, message.ExpiresAt)
+	if err != nil {
+		return x, err
+	}
+	if last.ID != 0 && Stage(last.Stage) != Refused {
+		order.Earlier = &Parcel{ID: last.WireID}
+		if order.Earlier.Wire, err = l.wire(last, MessagePart); err != nil {
+			return x, err
+		}
+	}
+	parcel, err := l.Partner().Codec.Pack(order)
+	if err != nil {
+		return x, err
+	}
+	x = store.Exchange{
+		Partner: string(l.oid), Outbound: true, WireID: parcel.ID, Participant: string(e.Source), MessageID: string(e.MessageID),
+		Conversation: order.Conversation, Number: order.Number, Sequence: message.Sequence, Stage: string(Unsent), At: order.Now,
+	}
+	err = l.cfg.Store.Write(func(tx *store.Tx) error {
+		if err := tx.AddExchange(&x); err != nil {
+			return err
+		}
+		return tx.KeepEvidence(x.ID, string(MessagePart), parcel.Bytes())
+	})
+	return x, err
+}
+
+func (l *Line) orderFor(e *ucri.Envelope, expires time.Time) (Order, error) {
+	// Beyond the gateway nobody can check the sender's signature against the registry.
+	if err := l.counter.Verify(e); err != nil {
+		return Order{}, ucri.Errorf(ucri.BadSignature, "%v", err)
+	}
+	document, err := documentOf(l.Partner(), e)
+	if err != nil {
+		return Order{}, err
+	}
+	order := Order{Document: document, About: e.Payload.Type, Conversation: cmp.Or(conversationOf(e.Payload), string(e.MessageID)), Now: l.Now(), Expires: expires}
+	before, err := l.cfg.Store.Conversation(string(l.oid), order.Conversation, maxHeld)
+	if at := slices.IndexFunc(before, func(x store.Exchange) bool { return x.Outbound }); at >= 0 && Stage(before[at].Stage) == Delivered {
+		order.Number = before[at].Number + 1
+	}
+	return order, err
+}
+
+// post sends a parcel that has no receipt yet. It fails if the partner's server did not take it.
+func (l *Line) post(ctx context.Context, x store.Exchange, expires time.Time) (store.Exchange, error) {
+	p := l.Partner()
+	pacing := p.Codec.Pacing()
+	switch stage := Stage(x.Stage); {
+	case stage != Unsent && stage != Awaiting:
+		return x, nil
+	case stage == Awaiting && pacing.Resends >= 0 && x.Tries > pacing.Resends:
+		// It may have arrived, so this is no refusal: it waits for a late receipt until it times out.
+		return l.change(x.ID, Wire{}, func(x *store.Exchange) { x.DueAt = expires })
+	}
+	wire, err := l.wire(x, MessagePart)
+	if err != nil {
+		return x, err
+	}
+	status, answer, err := l.Call(ctx, http.MethodPost, p.URL, wire)
+	var receipt Receipt
+	if err == nil {
+		if receipt = p.Codec.Judge(Parcel{ID: x.WireID, Wire: wire}, status, answer); receipt.Stage == Unsent {
+			err = &client.Error{Problem: client.ServerFault, Status: status, Err: errors.New(receipt.Detail)}
+		}
+	}
+	if ctx.Err() == nil {
+		l.noteReach(err)
+	}
+	if err != nil {
+		return x, err
+	}
+	return l.change(x.ID, receipt.Wire, func(x *store.Exchange) {
+		x.Tries, x.DueAt = x.Tries+1, l.Now().Add(pacing.ResendAfter)
+		l.apply(x, receipt)
+	})
+}
+
+// apply lets a receipt move an exchange on. One that is delivered stays so, whatever comes later.
+func (l *Line) apply(x *store.Exchange, r Receipt) {
+	if stage := Stage(x.Stage); stage == Delivered || stage == Refused && r.Stage != Delivered {
+		return
+	}
+	if x.Stage = string(r.Stage); r.Proof != "" || r.Detail != "" {
+		x.Proof, x.Detail = string(r.Proof), ucri.Shorten(r.Detail, 1000)
+	}
+	if r.Stage != Awaiting {
+		x.SettledAt = l.Now()
+	}
+}
+
+// Settle takes a receipt that came in a request of its own. judge is given the parcel that it names, and reports found as
+// false if there is none. Once Settle returns nil, the receipt is on disk.
+func (l *Line) Settle(wireID string, judge func(sent Parcel) Receipt) (found bool, err error) {
+	x, err := l.cfg.Store.ExchangeOnWire(string(l.oid), true, wireID)
+	if errors.Is(err, store.ErrNotFound) {
+		return false, nil
+	}
+	var sent Wire
+	if err == nil {
+		sent, err = l.wire(x, MessagePart)
+	}
+	if err != nil {
+		return false, fmt.Errorf("find the message of a receipt: %w", err)
+	}
+	receipt := judge(Parcel{ID: wireID, Wire: sent})
+	_, err = l.change(x.ID, receipt.Wire, func(x *store.Exchange) {
+		if receipt.Stage == Awaiting && Stage(x.Stage) == Unsent { // one that proves nothing must not end the retries
+			return
+		}
+		l.apply(x, receipt)
+	})
+	l.toSend.Wake()
+	return true, err
+}

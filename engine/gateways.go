@@ -1,0 +1,186 @@
+package engine
+
+import (
+	"crypto/rsa"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/http"
+	"path/filepath"
+	"strings"
+
+	"leitpult/engine/client"
+	"leitpult/engine/gateway"
+	"leitpult/engine/gateway/files/attach"
+	"leitpult/engine/pki"
+	"leitpult/engine/settings"
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
+)
+
+const (
+	gatewayKeyName = "signing/gateway"
+	// gatewayCertificate is the self-signed one, beside the CA's.
+	gatewayCertificate = "gateway.pem"
+)
+
+// gatewayPlan is the part of a plan for partners outside UCRI2. It is empty while there are none.
+type gatewayPlan struct {
+	key      *rsa.PrivateKey
+	own      []gateway.Credentials // the current one first
+	partners []gateway.Partner
+	callers  []*x509.Certificate // the CAs of the partners' client certificates
+	tls      *tls.Config
+}
+
+// Gateway stands for the partners outside UCRI2.
+func (n *Node) Gateway() *gateway.Gateway { return n.gateway }
+
+// GatewayURL is where the gateway listens, without a path, or "" if it does not.
+func (n *Node) GatewayURL() string { return n.gatewayAPI.url() }
+
+// GatewayCertificate returns the one that outside partners must be given, or nil while there are none.
+func (n *Node) GatewayCertificate() *x509.Certificate {
+	if own := n.plan.Load().gateway.own; len(own) > 0 {
+		return own[0].Certificate
+	}
+	return nil
+}
+
+func (n *Node) newGateway() *gateway.Gateway {
+	return gateway.New(gateway.Config{
+		Store: n.store, Router: n.router, Registry: n.registry, Forms: n.forms, Attachments: n.Attachments, Apps: n.Apps,
+		Key: func() *rsa.PrivateKey { return n.plan.Load().gateway.key }, Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
+	})
+}
+
+// gatewayRoutes has one route for each protocol.
+func (n *Node) gatewayRoutes() http.Handler {
+	routes := http.NewServeMux()
+	return routes
+}
+
+func (n *Node) planGateway(p *plan) (err error) {
+	s, g := p.settings, &p.gateway
+	if s.Gateway == nil {
+		return nil
+	}
+	if g.key, err = n.signingKey(gatewayKeyName, ""); err == nil {
+		g.own, err = n.gatewayCredentials(s, g.key)
+	}
+	if err != nil {
+		return fmt.Errorf("[gateway]: %w", err)
+	}
+	// Each protocol adds its partners here, with addOutsider.
+
+	shared, err := n.issuers(&s.Gateway.Listener)
+	if err != nil {
+		return fmt.Errorf("[gateway]: %w", err)
+	}
+	for _, ca := range g.callers {
+		shared.AddCert(ca)
+	}
+	if g.tls, err = n.serverTLS(s.Gateway.OID, s.GatewayListener(), settings.TLS, shared); err != nil {
+		return fmt.Errorf("[gateway]: %w", err)
+	}
+	if g.tls != nil && g.tls.ClientCAs == nil && len(g.callers) > 0 { // some partners must show a certificate, and others need not
+		g.tls.ClientAuth, g.tls.ClientCAs = tls.VerifyClientCertIfGiven, shared
+	}
+	return nil
+}
+
+func (n *Node) gatewayCredentials(s settings.Settings, key *rsa.PrivateKey) (own []gateway.Credentials, err error) {
+	g := s.Gateway
+	if g.SigningCertFile == "" {
+		certificate, err := pki.SelfSigned(filepath.Join(n.Path(authorityDir), gatewayCertificate), key, g.OID, s.Node.OperatorName)
+		if err != nil {
+			return nil, err
+		}
+		own = append(own, gateway.Credentials{Certificate: certificate, Key: key})
+	}
+	for _, files := range [][2]string{{g.SigningCertFile, g.SigningKeyFile}, {g.FormerCertFile, g.FormerKeyFile}} {
+		if files[0] == "" {
+			continue
+		}
+		pair, err := pki.LoadKeyPair(n.Path(files[0]), n.Path(files[1]))
+		if err != nil {
+			return nil, err
+		}
+		key, isRSA := pair.PrivateKey.(*rsa.PrivateKey)
+		if !isRSA {
+			return nil, errors.New(files[1] + " must be an RSA key")
+		}
+		own = append(own, gateway.Credentials{Certificate: pair.Leaf, Key: key})
+	}
+	return own, nil
+}
+
+// outsider is what a protocol gets of the settings that all share, to make its codec from.
+type outsider struct {
+	gateway.Partner
+	own     []gateway.Credentials
+	theirs  []*x509.Certificate // for signatures and encryption, the current one first
+	issuers []*x509.Certificate // of its TLS certificates
+}
+
+// addOutsider lists a partner in the registry and gives it to the gateway, once finish has set its protocol and codec.
+func (n *Node) addOutsider(p *plan, oid ucri.OID, s settings.Outsider, finish func(*outsider) error) error {
+	o, err := n.loadOutsider(p, oid, s)
+	if err == nil {
+		err = finish(&o)
+	}
+	entry := entryOf(oid, ucri.KindClient, contactOf(settings.Contact{
+		SystemName: o.Protocol, OperatorName: s.Name, OperatorShortName: s.Name, SupportPhone: s.Phone, SupportEmail: s.Email,
+	}, p.settings.Node.Contact))
+	if entry.Key = signature.PublicJWK(&p.gateway.key.PublicKey); err == nil {
+		entry.Apps, err = supportedApps(p.apps, settings.Participant{Apps: s.Apps})
+	}
+	if err != nil {
+		return fmt.Errorf("partner %s: %w", oid, err)
+	}
+	if offer := attach.OfferType(); o.LargeFiles && !entry.Takes(offer) { // the standard has no message for "it has arrived"
+		entry.Apps = append(entry.Apps, ucri.SupportedApp{ID: offer.App, Version: offer.Version, Unsupported: []string{attach.ReceiptType().Schema}})
+	}
+	p.participants, p.gateway.partners = append(p.participants, entry), append(p.gateway.partners, o.Partner)
+	return nil
+}
+
+func (n *Node) loadOutsider(p *plan, oid ucri.OID, s settings.Outsider) (o outsider, err error) {
+	o.own = p.gateway.own
+	o.Partner = gateway.Partner{OID: oid, URL: s.URL, Desk: p.settings.DeskFor(s), WholeEnvelope: s.Payload == settings.CarryEnvelope}
+	o.UsualType, _ = ucri.ParseMessageType(s.MessageType) // zero if it is not set
+	for _, file := range []string{s.PartnerCertFile, s.NextPartnerCertFile} {
+		if file == "" {
+			continue
+		}
+		chain, err := pki.LoadCertificates(n.Path(file))
+		if err != nil {
+			return o, fmt.Errorf("partner_cert_file: %w", err)
+		}
+		o.theirs = append(o.theirs, chain[0])
+	}
+	if o.issuers, err = n.certificates(s.CAFile); err != nil {
+		return o, err
+	}
+	g := p.settings.Gateway
+	certFile, keyFile := s.CertFile, s.KeyFile
+	if certFile == "" {
+		certFile, keyFile = g.CertFile, g.KeyFile
+	}
+	certificate, _, err := n.ownCertificate(g.OID, certFile, keyFile, nil)
+	direct := client.NewTransport(client.Trust{Roots: poolOf(o.issuers), Certificate: certificate}, n.opts.Network.Dial)
+	direct.DisableKeepAlives = true // so that a new plan leaves no connection behind
+	if o.Transport = direct; n.opts.Network.Wrap != nil {
+		o.Transport = n.opts.Network.Wrap(oid, direct)
+	}
+	return o, err
+}
+
+// gatewayAddress is how partners reach a path of the gateway, as asynchronous receipts need it; "" if that is not set.
+func gatewayAddress(g *settings.Gateway, path string) string {
+	if base := strings.TrimRight(g.URL, "/"); base != "" {
+		return base + path
+	}
+	return ""
+}

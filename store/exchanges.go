@@ -1,0 +1,99 @@
+package store
+
+import "time"
+
+// EventExchange is the record that a message to or from a gateway's partner has reached a stage, which is its detail.
+const EventExchange Event = "gateway_exchange"
+
+// Exchange is one message to or from a partner outside UCRI2.
+type Exchange struct {
+	ID                   int64
+	Partner              string
+	Outbound             bool
+	WireID               string
+	Participant          string
+	MessageID            string
+	Conversation         string
+	Number, Sequence     int64
+	Stage, Proof, Detail string
+	Tries                int
+	DueAt                time.Time
+	ReplyTo              string
+	At, SettledAt        time.Time
+}
+
+const selectExchange = `SELECT id, partner, outbound, wire_id, participant, message_id, conversation, number, sequence, stage, proof,
+	detail, tries, due_at, reply_to, at, settled_at FROM exchange `
+
+func exchangeFields(x *Exchange) []any {
+	return []any{&x.ID, &x.Partner, &x.Outbound, &x.WireID, &x.Participant, &x.MessageID, &x.Conversation, &x.Number, &x.Sequence, &x.Stage, &x.Proof,
+		&x.Detail, &x.Tries, timeColumn{&x.DueAt}, &x.ReplyTo, timeColumn{&x.At}, timeColumn{&x.SettledAt}}
+}
+
+// Exchange returns one, or ErrNotFound.
+func (r Reader) Exchange(id int64) (Exchange, error) {
+	return one(r, exchangeFields, selectExchange+`WHERE id = ?`, id)
+}
+
+// ExchangeOnWire returns the latest with an id of the partner's protocol, or ErrNotFound. Of those that came in, it passes
+// over the refused, which may be sent again.
+func (r Reader) ExchangeOnWire(partner string, outbound bool, wireID string) (Exchange, error) {
+	return one(r, exchangeFields, selectExchange+`WHERE wire_id = ? AND partner = ? AND outbound = ?
+		AND (outbound OR stage != 'refused') ORDER BY id DESC`, wireID, partner, outbound)
+}
+
+// ExchangesOf returns those of a UCRI message between a participant and a partner, oldest first.
+func (r Reader) ExchangesOf(partner, participant, messageID string) ([]Exchange, error) {
+	return all(r, exchangeFields, selectExchange+`INDEXED BY exchange_message
+		WHERE message_id = ? AND partner = ? AND participant = ? ORDER BY id`, messageID, partner, participant)
+}
+
+// Conversation returns the latest exchanges of a conversation with a partner, latest first.
+func (r Reader) Conversation(partner, conversation string, limit int) ([]Exchange, error) {
+	return all(r, exchangeFields, selectExchange+`INDEXED BY exchange_conversation
+		WHERE conversation = ? AND partner = ? ORDER BY id DESC LIMIT ?`, conversation, partner, limit)
+}
+
+// OpenExchanges returns what came from a partner and is not with the router yet, or is owed a receipt; oldest first.
+func (r Reader) OpenExchanges(partner string) ([]Exchange, error) {
+	return all(r, exchangeFields, selectExchange+`INDEXED BY exchange_open
+		WHERE partner = ? AND outbound = 0 AND (stage = 'held' OR due_at > 0) ORDER BY id`, partner)
+}
+
+// Evidence returns one part of what was kept of an exchange, or ErrNotFound.
+func (r Reader) Evidence(exchange int64, part string) ([]byte, error) {
+	return one(r, value[[]byte], `SELECT content FROM evidence WHERE exchange = ? AND part = ?`, exchange, part)
+}
+
+// AddExchange stores x and sets its ID.
+func (tx *Tx) AddExchange(x *Exchange) (err error) {
+	x.ID, err = tx.insert(`INSERT INTO exchange VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		x.Partner, x.Outbound, x.WireID, x.Participant, x.MessageID, x.Conversation, x.Number, x.Sequence, x.Stage, x.Proof,
+		x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.At), millis(x.SettledAt))
+	return err
+}
+
+// UpdateExchange stores how far x has come.
+func (tx *Tx) UpdateExchange(x Exchange) error {
+	return tx.exec(`UPDATE exchange SET stage = ?, proof = ?, detail = ?, tries = ?, due_at = ?, reply_to = ?, settled_at = ? WHERE id = ?`,
+		x.Stage, x.Proof, x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.SettledAt), x.ID)
+}
+
+// KeepEvidence stores a part of an exchange, unless it is empty.
+func (tx *Tx) KeepEvidence(exchange int64, part string, content []byte) error {
+	if len(content) == 0 {
+		return nil
+	}
+	return tx.exec(`INSERT OR REPLACE INTO evidence VALUES (?, ?, ?)`, exchange, part, content)
+}
+
+// EraseExchanges removes exchanges from before the cutoff with their evidence, unless they are still held or a desk still
+// has their message, as it does in an open case.
+func (tx *Tx) EraseExchanges(cutoff time.Time, limit int) (int, error) {
+	gone, err := tx.changes(`DELETE FROM exchange WHERE id IN (SELECT id FROM exchange x WHERE at < ? AND stage != 'held'
+		AND NOT EXISTS (SELECT 1 FROM desk_message WHERE message_id = x.message_id AND x.message_id != '') LIMIT ?)`, millis(cutoff), limit)
+	if gone == 0 {
+		return 0, err
+	}
+	return gone, tx.noteErasure()
+}
