@@ -220,7 +220,8 @@ func (x *exercise) menu() *fyne.MainMenu {
 	places := fyne.NewMenu(x.T("shell.menu_go"))
 	menus := []*fyne.Menu{x.programMenu(x.item(x.T("shell.leave_practice"), "", x.leave)), places}
 	if c := x.active; c != nil {
-		places.Items = append(c.goMenu().Items, fyne.NewMenuItemSeparator())
+		places.Items = c.goMenu().Items
+		places.Items = append(places.Items, fyne.NewMenuItemSeparator())
 		menus = append(menus, c.actionMenus()...)
 	}
 	places.Items = append(places.Items,

@@ -138,7 +138,7 @@ func Parse(text []byte) (Scenario, error) {
 			continue
 		}
 		head, rest, _ := strings.Cut(line, ":")
-		w := &words{left: strings.Fields(strings.ToLower(head)), text: strings.TrimSpace(rest)}
+		w := &words{left: strings.Fields(strings.ToLower(head)), text: strings.Join(strings.Fields(rest), " ")}
 		if s.read(i+1, w); w.problem != nil && len(faults) < maxFaultyLines {
 			faults = append(faults, LineError{Line: i + 1, Problem: *w.problem})
 		}

@@ -12,7 +12,9 @@ import (
 	"go.uber.org/goleak"
 
 	"leitpult/engine/cases"
+	"leitpult/engine/catalogue"
 	"leitpult/engine/client"
+	"leitpult/engine/desk"
 	. "leitpult/engine/enginetest"
 	"leitpult/engine/partner"
 	"leitpult/engine/settings"
@@ -187,5 +189,26 @@ func TestAFaultyScenarioIsReportedByLine(t *testing.T) {
 	}
 	if len(faults) != len(want) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestEachCentreSendsAKeywordThatTheOthersHaveMapped(t *testing.T) {
+	x := start(t, 20)
+	Must(t, x.SendIncident(t.Context(), training.Police, training.District))
+	Must(t, play(t, x, "expect district case accepted"))
+	district := x.Run(training.District).Node
+	got, err := district.Catalogues().Resolve(training.Identities()[2].Desk, catalogue.Keywords, "BRAND")
+	Must(t, err)
+	all, err := district.Desks()[0].Cases(t.Context(), desk.CaseQuery{})
+	Must(t, err)
+	if got.Ours.Abbreviation != "F-MITTEL" || !strings.HasPrefix(all[0].Subject, "BRAND") {
+		t.Errorf("the case is %q, and its keyword means %+v", all[0].Subject, got)
+	}
+}
+
+func TestAnyKindOfSpaceIsASpace(t *testing.T) {
+	s, err := training.Parse([]byte("title\u00a0en:\u00a0A\u00a0long\tnight\nwait\u00a01s"))
+	if err != nil || s.Title.EN != "A long night" {
+		t.Errorf("the title is %q: %v", s.Title.EN, err)
 	}
 }

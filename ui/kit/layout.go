@@ -92,6 +92,7 @@ func (d dock) Layout(objects []fyne.CanvasObject, size fyne.Size) {
 	if d.last {
 		first = size.Height - d.turned(objects[1].MinSize()).Height
 	}
+	objects[0].Move(fyne.Position{}) // it may come from another layout
 	objects[0].Resize(d.turned(fyne.NewSize(size.Width, first)))
 	objects[1].Resize(d.turned(fyne.NewSize(size.Width, size.Height-first)))
 	offset := d.turned(fyne.NewSize(0, first))

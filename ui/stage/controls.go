@@ -160,7 +160,8 @@ func (c *controls) listScenarios() {
 		chosen, all = len(all), append(all, s.lesson.Scenario)
 		options = append(options, s.T("stage.own", words.With{"Title": titleOf(s.Words, s.lesson.Scenario)}))
 	}
-	c.scenario.Options, c.scenario.Selected = append(options, s.T("stage.open")), options[chosen]
+	options = append(options, s.T("stage.open"))
+	c.scenario.Options, c.scenario.Selected = options, options[chosen]
 	c.scenario.OnChanged = func(string) {
 		if at := c.scenario.SelectedIndex(); at < len(all) {
 			s.choose(all[at])
