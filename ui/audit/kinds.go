@@ -29,7 +29,7 @@ func (k kind) events() []store.Event {
 	switch k {
 	case messages:
 		return append(failures.events(), store.EventSent, store.EventSentAgain, store.EventAccepted, store.EventRepeated, store.EventForwarded,
-			store.EventReceived, store.EventDelivered, store.EventConfirmed, store.EventReported, store.EventLateStatus)
+			store.EventReceived, store.EventDelivered, store.EventConfirmed, store.EventReported, store.EventLateStatus, store.EventFile, store.EventExchange)
 	case failures:
 		return []store.Event{store.EventExpired, store.EventRefused, store.EventSendTimedOut, store.EventSendRefused, journal.EventDeclined}
 	case access:

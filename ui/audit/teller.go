@@ -8,6 +8,8 @@ import (
 
 	"leitpult/engine"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/journal"
 	"leitpult/engine/search"
 	"leitpult/engine/settings"
@@ -99,6 +101,10 @@ func (t teller) particulars(r store.Record) string {
 		return t.T("journal.address", words.With{"Address": r.Detail})
 	case journal.EventRequestRefused:
 		return words.Join(t.code(r), t.T("journal.address", words.With{"Address": r.Detail}))
+	case store.EventFile:
+		return words.Join(t.Or(first, "file.state."+first), t.Or(rest, "file.cause."+rest))
+	case store.EventExchange:
+		return words.Join(t.Or(first, "journal.stage."+first), t.Or(rest, "journal.proof."+rest))
 	case store.EventSettings:
 		return words.Join(t.actor(r), r.Detail)
 	case store.EventConfirmed, journal.EventNotListed, store.EventPruned, store.EventErased:
@@ -119,7 +125,7 @@ func (t teller) code(r store.Record) string {
 // status marks the records that somebody who looks for trouble should see.
 func (t teller) status(r store.Record) kit.Status {
 	switch {
-	case failures.has(r.Event):
+	case failures.has(r.Event), endedBadly(r):
 		return kit.Status{Tone: look.Bad, Word: t.T("journal.mark.failed")}
 	case access.has(r.Event):
 		return kit.Status{Tone: look.Warning, Word: t.T("journal.mark.refused")}
@@ -130,6 +136,12 @@ func (t teller) status(r store.Record) kit.Status {
 	default:
 		return kit.Status{}
 	}
+}
+
+// endedBadly is for the events that have their outcome in their detail.
+func endedBadly(r store.Record) bool {
+	outcome, _, _ := strings.Cut(r.Detail, " ")
+	return r.Event == store.EventFile && attach.State(outcome) == attach.Failed || r.Event == store.EventExchange && gateway.Stage(outcome) == gateway.Refused
 }
 
 // meaning returns the OIDs and events whose names or wording hold a text, since the journal has neither.
