@@ -14,6 +14,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"leitpult/engine/clock"
@@ -200,4 +201,25 @@ func BenchmarkRewrite(b *testing.B) {
 	totals, err := db.Totals()
 	Must(b, err)
 	b.ReportMetric(float64(totals.Bytes>>20), "MiB")
+}
+
+func TestARunningNodeErasesByItself(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db, err := store.Open(filepath.Join(t.TempDir(), store.FileName))
+		Must(t, err)
+		defer db.Close()
+		Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(store.Draft{ID: "1", SavedAt: time.Now().Add(-90 * day)}) }))
+		ctx, stop := context.WithCancel(t.Context())
+		defer synctest.Wait()
+		defer stop()
+		go retention.Eraser{
+			Store: db, Clock: clock.System{}, Changes: new(notify.Hub), Periods: func() settings.Retention { return settings.Retention{} },
+		}.Run(ctx)
+		for _, want := range []error{nil, store.ErrNotFound} { // the bubble's time starts at midnight
+			time.Sleep(13 * time.Hour)
+			if _, err := db.Draft("", "1"); !errors.Is(err, want) {
+				t.Errorf("at %v: %v, want %v", time.Now().UTC(), err, want)
+			}
+		}
+	})
 }

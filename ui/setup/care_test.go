@@ -28,7 +28,9 @@ func TestBackupsAreScheduledAndAFailureShowsUntilOneWorks(t *testing.T) {
 
 	enginetest.Must(t, atomicfile.Write(w.Node.Path("leitpult.toml"), nil))
 	w.Tap("Back up now")
-	w.See("The backup was made", "Last backup", "All in order")
+	w.See("The backup was made")
+	w.Tap("Close")
+	w.See("Last backup", "All in order")
 	if made, _ := filepath.Glob(w.Node.Path("copies/*.backup")); len(made) != 1 || w.Node.Settings().Backup.Keep != 3 {
 		t.Errorf("made %q with %+v", made, w.Node.Settings().Backup)
 	}
