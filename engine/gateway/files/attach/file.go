@@ -20,7 +20,7 @@ type ID int64
 // State is how far a file has come.
 type State string
 
-// The states. Those from Arrived on also travel in receipts.
+// The states. Those from Fetching on also travel in receipts.
 const (
 	Copying   State = "copying" // into the home, before it is offered
 	Offered   State = "offered"
@@ -31,6 +31,9 @@ const (
 	Cancelled State = "cancelled" // by the receiver, or by the sender before it was offered
 	Withdrawn State = "withdrawn" // by the sender
 )
+
+// stopped reports whether the transfer goes on only if a person says so.
+func (s State) stopped() bool { return s == Failed || s == Cancelled }
 
 // Doubtful is the cause for a file that is not fetched until a person says so, since its announcement is not proved.
 const Doubtful files.Cause = "doubtful"
@@ -61,9 +64,9 @@ func (f File) CanCancel() bool {
 // CanRetry reports whether Retry would do anything.
 func (f File) CanRetry() bool {
 	if f.Outbound {
-		return f.Here && (f.State == Failed || f.State == Cancelled || f.State == Withdrawn)
+		return f.Here && (f.State.stopped() || f.State == Withdrawn)
 	}
-	return f.State == Failed || f.State == Cancelled || f.State == Fetching && f.Cause != ""
+	return f.State.stopped() || f.State == Fetching && f.Cause != ""
 }
 
 func referenceOf(row store.Attachment) files.Reference {

@@ -77,17 +77,18 @@ func (s *Service) tell(ctx context.Context, row store.Attachment) error {
 		data, err = json.Marshal(NewOffer(row.FileID, referenceOf(row), row.ChangedAt))
 	}
 	var sent desk.Message
-	if d := s.desk(row.Desk); err == nil && d != nil {
+	if d := s.desk(row.Desk); err == nil && d != nil && worthSending(d, o) {
 		o.Data = string(data)
 		sent, err = d.Send(ctx, o)
 	}
-	refused := ucri.CodeOf(err) != 0 || errors.Is(err, desk.ErrNoKeyToEncrypt) // such as by a partner that takes no receipts
+	refused := ucri.CodeOf(err) != 0 || errors.Is(err, desk.ErrNoKeyToEncrypt) // no later try would change that
 	if err != nil && !refused {
 		return err
 	}
 	return s.update(ID(row.ID), func(now *store.Attachment) {
-		if now.Message == 0 && o.Type == OfferType() {
-			now.Message = int64(sent.ID)
+		if now.Message == 0 && sent.ID != 0 && o.Type == OfferType() {
+			// An incident may have two cases with one partner. The file is erased with its message, so it joins that one's.
+			now.Message, now.CaseID = int64(sent.ID), int64(sent.Case)
 		}
 		if now.Notice != row.Notice {
 			return
@@ -96,6 +97,12 @@ func (s *Service) tell(ctx context.Context, row store.Attachment) error {
 			now.State, now.Cause, now.Detail = string(Failed), string(files.Refused), err.Error()
 		}
 	})
+}
+
+// worthSending spares the journal a refusal for each receipt to a partner that takes none, such as one behind a gateway.
+func worthSending(d *desk.Desk, o desk.Outgoing) bool {
+	partner, known := d.Lookup(o.To)
+	return o.Type == OfferType() || !known || partner.Takes(o.Type)
 }
 
 // take acts on a received message of the app. One that cannot be read stays unread, for the dispatcher.
@@ -121,18 +128,23 @@ func (s *Service) take(ctx context.Context, d *desk.Desk, m desk.Message) error 
 	if err == nil {
 		err = s.takeReceipt(ID(row.ID), r)
 	}
-	if err != nil || r.State != Arrived { // any other is news for the dispatcher
+	if err != nil || r.State != Arrived && r.State != Fetching { // any other is news for the dispatcher
 		return err
 	}
 	return d.MarkRead(ctx, m.ID)
 }
 
 func (s *Service) takeReceipt(id ID, r receipt) error {
-	defer s.interrupt(id)
+	if r.State == Withdrawn {
+		defer s.interrupt(id)
+	}
 	return s.update(id, func(row *store.Attachment) {
-		ends := r.State == Arrived || r.State == Withdrawn || (r.State == Failed || r.State == Cancelled) && State(row.State) == Offered
-		if ends && State(row.State) != Arrived {
+		switch state := State(row.State); {
+		case state == Arrived:
+		case r.State == Arrived, r.State == Withdrawn, r.State.stopped() && state == Offered:
 			row.State, row.Cause, row.Detail, row.Notice = string(r.State), string(r.Cause), "", ""
+		case r.State == Fetching && state.stopped() && !row.ExpiresAt.IsZero(): // the receiver tries again
+			row.State, row.Cause, row.Detail = string(Offered), "", ""
 		}
 	})
 }
@@ -150,6 +162,8 @@ func (s *Service) takeOffer(d *desk.Desk, m desk.Message, fileID string, r files
 			row = fresh
 		case err != nil || m.Verdict.Doubtful() || before == Fetching || before == Arrived:
 			return err
+		case files.Cause(row.Cause) == Doubtful: // a forgery must not decide where the real one is filed
+			row.Incident, row.CaseID, row.Message = fresh.Incident, fresh.CaseID, fresh.Message
 		}
 		setReference(&row, r)
 		if row.State, row.Cause, row.Detail, row.Notice = string(Fetching), "", "", ""; m.Verdict.Doubtful() {

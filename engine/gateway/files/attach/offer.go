@@ -31,6 +31,7 @@ const (
 var (
 	ErrNotTaken   = errors.New("the partner does not take files")
 	ErrNoListener = errors.New("partners cannot fetch files from here: that needs the P2P listener with mutual TLS")
+	ErrNotAFile   = errors.New("it is a folder or a device, not a file")
 	ErrNoIncident = errors.New("the case has no incident that a file could belong to")
 )
 
@@ -51,7 +52,7 @@ func (s *Service) CanAttach(d *desk.Desk, c desk.CaseSummary) error {
 // AttachPath is Attach for a file on disk.
 func (s *Service) AttachPath(ctx context.Context, d *desk.Desk, c desk.CaseSummary, path string) (ID, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // opening a pipe would wait for ever
-		return 0, fmt.Errorf("%s is a folder or a device, not a file", path)
+		return 0, fmt.Errorf("%s: %w", path, ErrNotAFile)
 	}
 	content, err := os.Open(path)
 	if err != nil {
@@ -102,10 +103,14 @@ func (s *Service) keep(ctx context.Context, row store.Attachment, content io.Rea
 	var t *transfer
 	end := func() {}
 	defer func() { end() }()
+	caller := ctx
 	err := s.cfg.Store.Write(func(tx *store.Tx) error {
+		end() // of a run that was rolled back
 		row.ID = 0
-		tx.OnCommit(func() { ctx, t, end = s.begin(ctx, ID(row.ID), "", row.Size) })
-		return s.save(tx, &row, "")
+		err := s.save(tx, &row, "")
+		// Before the commit, since a row that is being copied and has no transfer counts as left over from a crash.
+		ctx, t, end = s.begin(caller, ID(row.ID), "", row.Size)
+		return err
 	})
 	if err != nil {
 		return row, fmt.Errorf("store the file's record: %w", err)
@@ -114,6 +119,9 @@ func (s *Service) keep(ctx context.Context, row store.Attachment, content io.Rea
 	size, checksum, err := files.Keep(ctx, s.path(row), content, terms.MaxSize, t.moved)
 	if err != nil {
 		why := &files.Failure{Cause: cmp.Or(files.CauseOf(err), files.DiskFault), Err: err}
+		if ctx.Err() != nil {
+			why.Cause = files.Interrupted
+		}
 		return row, errors.Join(cmp.Or(ctx.Err(), error(why)), s.move(id, Failed, why, Copying))
 	}
 	err = s.update(id, func(now *store.Attachment) {

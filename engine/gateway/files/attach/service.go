@@ -174,7 +174,7 @@ func (s *Service) move(id ID, to State, why error, from ...State) error {
 		if !slices.Contains(from, State(row.State)) {
 			return
 		}
-		if row.Notice = notice; to == Fetching || State(row.State) == Copying {
+		if row.Notice = notice; State(row.State) == Copying {
 			row.Notice = ""
 		}
 		if row.State, row.Cause, row.Detail = string(to), string(files.CauseOf(why)), ""; why != nil {
