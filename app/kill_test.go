@@ -27,7 +27,7 @@ type tally struct {
 }
 
 // produce sends until stop ends. Like a dispatch system, it repeats a message until it is accepted and never after that.
-func (y *tally) produce(t *testing.T, stop context.Context, to ucri.OID, next func() (ucri.MessageID, func() error)) {
+func (y *tally) produce(stop context.Context, t *testing.T, to ucri.OID, next func() (ucri.MessageID, func() error)) {
 	for stop.Err() == nil {
 		id, send := next()
 		for send() != nil {
@@ -117,10 +117,10 @@ func TestKillsUnderLoadLoseNothingAndShowNothingTwice(t *testing.T) {
 		other := stations[1-i]
 		s.awaitInfo(s.login(), ucri.Info{})
 		for _, to := range []ucri.OID{other.desk, other.outsider} {
-			producers.Go(func() { y.produce(t, load, to, s.throughDesk(to)) })
+			producers.Go(func() { y.produce(load, t, to, s.throughDesk(to)) })
 		}
 		for _, to := range []ucri.OID{s.desk, other.desk, other.outsider} {
-			producers.Go(func() { y.produce(t, load, to, s.throughAPI(to)) })
+			producers.Go(func() { y.produce(load, t, to, s.throughAPI(to)) })
 		}
 		consumers.Go(func() { y.consume(t.Context(), s) })
 	}

@@ -42,9 +42,9 @@ func (s station) dial(text string) net.Conn {
 	return conn
 }
 
-func (s station) wantClosed(conn net.Conn, within time.Duration) (answer string) {
+func (s station) wantClosed(conn net.Conn) (answer string) {
 	s.Helper()
-	s.ok(conn.SetReadDeadline(time.Now().Add(within)))
+	s.ok(conn.SetReadDeadline(time.Now().Add(time.Minute)))
 	text, err := io.ReadAll(conn)
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		s.Fatal("the node keeps the connection open")
@@ -55,7 +55,7 @@ func (s station) wantClosed(conn net.Conn, within time.Duration) (answer string)
 // postHeader announces a body from the outside system.
 func (s station) postHeader(path string, length int) string {
 	answer := s.wantClosed(s.dial(fmt.Sprintf("GET %s/token HTTP/1.0\r\nAuthorization: Basic %s\r\n\r\n",
-		ucri.ClientBasePath, base64.StdEncoding.EncodeToString([]byte(s.outsider+":"+enginetest.Secret)))), time.Minute)
+		ucri.ClientBasePath, base64.StdEncoding.EncodeToString([]byte(s.outsider+":"+enginetest.Secret)))))
 	_, token, _ := strings.Cut(strings.TrimSuffix(answer, `"}`), `"token":"`)
 	return fmt.Sprintf("POST %s%s HTTP/1.0\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n", ucri.ClientBasePath, path, token, length)
 }
@@ -80,11 +80,11 @@ func TestSilentConnectionsDisplaceNeitherPollsNorNewcomers(t *testing.T) {
 		t.Errorf("the node has %d open files (%v)", len(open), err)
 	}
 	for _, conn := range polls {
-		if answer := s.wantClosed(conn, time.Minute); !strings.Contains(answer, string(e.MessageID)) {
+		if answer := s.wantClosed(conn); !strings.Contains(answer, string(e.MessageID)) {
 			t.Fatalf("a waiting poll got %q", answer)
 		}
 	}
-	s.wantClosed(last, time.Minute)
+	s.wantClosed(last)
 	s.wantPeakBelow(node, 200)
 }
 
@@ -107,7 +107,7 @@ func TestStalledLargeBodiesTakeBoundedMemoryAndHoldUpNoSmallOne(t *testing.T) {
 	c := s.login()
 	s.ok(c.Send(t.Context(), s.incidentTo(s.outsider, "Probe")))
 	writers.Wait()
-	if answer := s.wantClosed(first, time.Minute); !strings.Contains(answer, `"code":491`) {
+	if answer := s.wantClosed(first); !strings.Contains(answer, `"code":491`) {
 		t.Errorf("a stalled body got %q", answer)
 	}
 	s.wantPeakBelow(node, 120)

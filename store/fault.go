@@ -11,7 +11,7 @@ import (
 )
 
 // ErrDamaged says that the database's file is not as SQLite left it.
-var ErrDamaged = errors.New(`the database is damaged, and Leitpult writes nothing more to it; keep a copy of the home, ` +
+var ErrDamaged = errors.New(`the database is damaged, and Leitpult writes nothing more to it; move the home aside, ` +
 	`check the disk, and bring back a backup with "leitpult restore"`)
 
 // Files beside the database, by the ending that is added to its name.
