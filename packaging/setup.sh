@@ -6,7 +6,7 @@ set -eu
 compiler="gcc libc6-dev ca-certificates"
 window="pkg-config libgl-dev libgl1-mesa-dri libx11-dev libxcursor-dev libxi-dev libxinerama-dev libxrandr-dev
 	libxxf86vm-dev libxkbcommon-dev libasound2-dev"
-tests="gnome-keyring dbus curl openssl poppler-utils"
+tests="gnome-keyring dbus curl openssl poppler-utils nginx-light libxml2-utils"
 packers="dpkg-dev zip gcc-mingw-w64-x86-64"
 camera="xvfb xdotool openbox x11-xkb-utils imagemagick"
 
@@ -43,10 +43,17 @@ install_on_debian() {
 		fi
 		sudo=sudo
 	fi
+	new_nginx=
+	case $missing in *nginx*) [ -e /usr/sbin/nginx ] || new_nginx=yes ;; esac
 	say "Installing missing Debian packages${sudo:+ with sudo}:$missing"
 	$sudo apt-get update -qq || say "Not all package lists could be updated; trying with those at hand."
 	# shellcheck disable=SC2086 # a list of words
 	$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+	if [ -n "$new_nginx" ]; then
+		# The tests start their own. Debian's would serve port 80 from now on.
+		$sudo invoke-rc.d nginx stop >/dev/null 2>&1 || true
+		$sudo update-rc.d nginx disable
+	fi
 }
 
 complete_elsewhere() {
@@ -68,7 +75,7 @@ advise_elsewhere() {
 			"  Windows: MSYS2 with mingw-w64-ucrt-x86_64-gcc, and Go from https://go.dev/dl/"
 		exit 1
 	fi
-	if [ "$purpose" = test ] && ! { have curl && have openssl && have gnome-keyring-daemon; }; then
+	if [ "$purpose" = test ] && ! { have curl && have openssl && have gnome-keyring-daemon && have nginx && have xmllint; }; then
 		say "Some tests are skipped unless these are installed: $tests"
 	fi
 	if [ "$purpose" = screenshots ] && ! { have Xvfb && have xdotool && have openbox && have setxkbmap && have import; }; then

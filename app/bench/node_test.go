@@ -49,6 +49,7 @@ type node struct {
 	*testing.B
 	pid   int
 	url   string
+	ready string // the line that names its listeners
 	trust client.Trust
 }
 
@@ -69,7 +70,7 @@ func serve(b *testing.B, o *engine.Options) node {
 	Must(b, err)
 	authority, err := pki.LoadCertificates(filepath.Join(o.Home, "ca", pki.AuthorityFile))
 	Must(b, err)
-	n := node{B: b, pid: cmd.Process.Pid, url: regexp.MustCompile(`https://\S+/client/v0`).FindString(ready)}
+	n := node{B: b, pid: cmd.Process.Pid, ready: ready, url: regexp.MustCompile(`https://\S+/client/v0`).FindString(ready)}
 	n.trust.Roots = x509.NewCertPool()
 	n.trust.Roots.AddCert(authority[0])
 	return n
@@ -81,11 +82,18 @@ func (n node) login(number int) *client.Client {
 
 // reportMemory reports the most that the program has held.
 func (n node) reportMemory() {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", n.pid))
+	peak, err := peakMiB(n.pid)
 	Must(n.B, err)
+	n.ReportMetric(peak, "peak-MiB")
+}
+
+func peakMiB(pid int) (float64, error) {
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	if err != nil {
+		return 0, err
+	}
 	var kib float64
 	_, after, _ := strings.Cut(string(status), "VmHWM:")
 	_, err = fmt.Sscan(after, &kib)
-	Must(n.B, err)
-	n.ReportMetric(kib/1024, "peak-MiB")
+	return kib / 1024, err
 }

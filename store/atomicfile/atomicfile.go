@@ -48,7 +48,7 @@ func replace(path string, write func(io.Writer) error) error {
 		_ = os.Remove(temp.Name())
 		return err
 	}
-	return syncDir(dir)
+	return SyncDir(dir)
 }
 
 // Rename gives a flushed file its name, and returns once that is on disk.
@@ -56,7 +56,7 @@ func Rename(from, to string) error {
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
-	return syncDir(filepath.Dir(to))
+	return SyncDir(filepath.Dir(to))
 }
 
 // makeDir is os.MkdirAll that also syncs each new directory's entry in its parent.
@@ -71,10 +71,11 @@ func makeDir(dir string) error {
 	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return syncDir(parent)
+	return SyncDir(parent)
 }
 
-func syncDir(dir string) error {
+// SyncDir returns once the names in a directory are on disk.
+func SyncDir(dir string) error {
 	if runtime.GOOS == "windows" {
 		return nil // Windows refuses to flush a directory opened for reading.
 	}

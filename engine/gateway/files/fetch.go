@@ -55,6 +55,10 @@ func (f Fetcher) Fetch(ctx context.Context, r Reference, path string) error {
 	if r.Size > f.MaxSize {
 		return fail(TooLarge, "the file has %d bytes, and the limit is %d", r.Size, f.MaxSize)
 	}
+	var err error
+	if r.Checksum, err = ParseChecksum(r.Checksum.Type, r.Checksum.Hex); err != nil {
+		return &Failure{Cause: ChecksumError, Err: err}
+	}
 	part, err := openPartial(path, r)
 	if err != nil {
 		return diskFault(err)
@@ -114,7 +118,7 @@ func diskFault(err error) error {
 
 // complete asks until the partial file has its size. One that has it already causes no request, which would give a 416.
 func (f Fetcher) complete(ctx context.Context, r Reference, part *partial) error {
-	progressed, wait := f.Clock.Now(), clock.FirstRetry
+	progressed, wait, furthest := f.Clock.Now(), clock.FirstRetry, part.size
 	f.report(part.size, nil)
 	for part.size < r.Size {
 		before := part.size
@@ -123,13 +127,15 @@ func (f Fetcher) complete(ctx context.Context, r Reference, part *partial) error
 			err = f.request(ctx, r, part)
 		}
 		now, cause := f.Clock.Now(), CauseOf(err)
-		if part.size > before || cause == NotYet {
+		// Getting the same beginning once more is no progress, or a server that cannot resume would be asked for ever.
+		gained := part.size > furthest || part.size > before && part.resumed
+		if furthest = max(furthest, part.size); gained || cause == NotYet {
 			progressed, wait = now, clock.FirstRetry
 		}
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case err == nil && part.size > before: // a 206 may hold less than was asked for
+		case err == nil && gained, part.size == r.Size && (err == nil || cause.Passing()): // a 206 may hold less than was asked for
 			continue
 		case err != nil && !cause.Passing():
 			return err
@@ -139,7 +145,11 @@ func (f Fetcher) complete(ctx context.Context, r Reference, part *partial) error
 		if !r.Expires.IsZero() && now.After(r.Expires) {
 			return fail(Expired, "the offer ended at %s: %w", r.Expires.Format(time.RFC3339), err)
 		}
-		if r.Expires.IsZero() && f.Patience > 0 && now.Sub(progressed) > f.Patience {
+		left := longestWait
+		if r.Expires.IsZero() && f.Patience > 0 {
+			left = f.Patience - now.Sub(progressed)
+		}
+		if left <= 0 {
 			return fail(Expired, "no progress for %s: %w", f.Patience, err)
 		}
 		f.report(part.size, err)
@@ -151,7 +161,7 @@ func (f Fetcher) complete(ctx context.Context, r Reference, part *partial) error
 		default:
 			wait = min(2*wait, clock.LastRetry)
 		}
-		if !clock.Wait(ctx, f.Clock, wait, f.Retry) {
+		if !clock.Wait(ctx, f.Clock, min(wait, left), f.Retry) {
 			return ctx.Err()
 		}
 	}
@@ -196,10 +206,15 @@ func (f Fetcher) request(ctx context.Context, r Reference, part *partial) error 
 	if err := position(answer, r, part); err != nil {
 		return err
 	}
-	return part.fill(answer.Body, func() {
+	err = part.fill(answer.Body, func() {
 		deadline.Set(stallTimeout)
 		f.report(part.size, nil)
 	})
+	// Only a chunked body says that it is whole; one that ends with its connection may have been cut.
+	if err == nil && part.size < r.Size && answer.StatusCode == http.StatusOK && slices.Contains(answer.TransferEncoding, "chunked") {
+		return fail(SizeError, "the server has %d bytes, and %d were announced", part.size, r.Size)
+	}
+	return err
 }
 
 func (f Fetcher) checkRedirect(next *http.Request, before []*http.Request) error {
@@ -214,7 +229,7 @@ func position(answer *http.Response, r Reference, part *partial) error {
 	switch status := answer.StatusCode; {
 	case status == http.StatusOK || status == http.StatusPartialContent:
 	case status == http.StatusPreconditionFailed:
-		return cmp.Or(diskFault(part.truncate(0)), fail(Interrupted, "HTTP %s", answer.Status))
+		return cmp.Or(diskFault(part.truncate(0)), fail(Interrupted, "HTTP %.60s", answer.Status))
 	case status == http.StatusRequestTimeout || status == http.StatusTooManyRequests || status >= http.StatusInternalServerError:
 		return fail(Unavailable, "HTTP %.60s", answer.Status)
 	default:
@@ -236,6 +251,7 @@ func position(answer *http.Response, r Reference, part *partial) error {
 	if total >= 0 && total != r.Size {
 		return fail(SizeError, "the server has %d bytes, and %d were announced", total, r.Size)
 	}
+	part.resumed = first > 0
 	// A 200 replaces all (GB003), and of a 206 the newer bytes win (GB004).
 	return diskFault(errors.Join(part.truncate(first), part.setETag(answer.Header.Get("ETag"))))
 }

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
@@ -35,6 +36,8 @@ type partial struct {
 	file *os.File
 	size int64
 	etag string
+	// resumed says that the last answer went on from earlier bytes.
+	resumed bool
 
 	sum    hash.Hash
 	hashed int64 // sum covers this much; less than size after a restart, until it has caught up
@@ -56,13 +59,18 @@ func openPartial(path string, r Reference) (*partial, error) {
 		etag, err = "", p.truncate(0)
 	}
 	if p.etag = etag; err != nil {
-		p.close()
-		return nil, err
+		return nil, errors.Join(err, file.Close())
 	}
 	return p, nil
 }
 
-func (p *partial) close() { _ = p.file.Close() } // publish has closed it, and checked that
+// close leaves nothing behind if nothing has come.
+func (p *partial) close() {
+	_ = p.file.Close() // publish has closed it, and checked that
+	if p.size == 0 {
+		_ = removeAll(p.path+PartSuffix, p.path+etagSuffix)
+	}
+}
 
 func (p *partial) setETag(etag string) error {
 	if etag == p.etag && p.size > 0 {
@@ -83,8 +91,10 @@ func (p *partial) truncate(size int64) error {
 	return p.file.Truncate(size)
 }
 
-// fill appends a body. Hashing runs beside it, so that neither waits for the other.
-func (p *partial) fill(body io.Reader, progressed func()) error {
+// fill appends a body. Hashing and flushing run beside it, so that none waits for another.
+func (p *partial) fill(body io.Reader, progressed func()) (err error) {
+	flush := flushBehind(p.file)
+	defer func() { err = cmp.Or(diskFault(flush.end()), err) }()
 	free, full := make(chan []byte, chunks), make(chan []byte, chunks)
 	for range chunks {
 		free <- make([]byte, chunkSize)
@@ -113,6 +123,7 @@ func (p *partial) fill(body io.Reader, progressed func()) error {
 		}
 		p.size += int64(n)
 		full <- chunk[:n]
+		flush.wrote(n)
 		progressed()
 		switch {
 		case errors.Is(err, io.EOF):
@@ -174,8 +185,7 @@ func (p *partial) publish() error {
 
 // spoil keeps the file for an operator, where no later try takes it for a good beginning.
 func (p *partial) spoil() error {
-	p.close()
-	return os.Rename(p.path+PartSuffix, p.path+spoiltSuffix)
+	return errors.Join(p.file.Close(), os.Rename(p.path+PartSuffix, p.path+spoiltSuffix), removeAll(p.path+etagSuffix))
 }
 
 // Remove removes a file with all that fetching it has left.

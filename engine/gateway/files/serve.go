@@ -40,13 +40,15 @@ type Holder struct {
 
 // Admits reports whether a connection's client certificate is the holder's.
 func (h Holder) Admits(connection *tls.ConnectionState) bool {
-	if connection == nil || h.Issuers == nil {
+	// Where a revoked CA is also trusted by itself, one of the chains ends before it shows.
+	revoked := func(chain []*x509.Certificate) bool { return pki.Revoked(chain, h.Revoked) }
+	if connection == nil || slices.ContainsFunc(connection.VerifiedChains, revoked) {
 		return false
 	}
 	return slices.ContainsFunc(connection.VerifiedChains, func(chain []*x509.Certificate) bool {
 		named := h.OIN != "" && chain[0].Subject.SerialNumber == h.OIN ||
 			slices.ContainsFunc(pki.OIDs(chain[0]), func(oid ucri.OID) bool { return slices.Contains(h.OIDs, oid) })
-		return named && pki.RootedIn(chain, h.Issuers) && !pki.Revoked(chain, h.Revoked)
+		return named && pki.RootedIn(chain, h.Issuers)
 	})
 }
 
@@ -58,11 +60,16 @@ func Serve(w http.ResponseWriter, r *http.Request, path string, of Reference, pr
 		return
 	}
 	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		http.Error(w, "try again later", http.StatusServiceUnavailable)
+		return
+	}
 	w.Header().Set("ETag", `"`+of.Checksum.Hex+`"`) // strong, and the same after a restart
 	w.Header().Set("Content-Type", of.ContentType)
 	w.Header().Set("Content-Disposition", "attachment")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	http.ServeContent(&pacedWriter{ResponseWriter: w, ctx: r.Context(), file: file, progress: progress}, r, "", of.Available, file)
+	http.ServeContent(&pacedWriter{ResponseWriter: w, ctx: r.Context(), file: file, progress: progress}, r, "", info.ModTime(), file)
 }
 
 // pacedWriter times a download by its progress, since the listener's own deadline would cut each slow one at the same second.
@@ -73,11 +80,27 @@ type pacedWriter struct {
 	progress func(int64)
 }
 
+// A reader that takes less than pace bytes in paceTimeout, about 110 a second, is gone.
+const (
+	pace        = 32 << 10
+	paceTimeout = 5 * time.Minute
+)
+
+func (w *pacedWriter) Write(p []byte) (written int, err error) {
+	control := http.NewResponseController(w.ResponseWriter)
+	for piece := range slices.Chunk(p, pace) {
+		_ = control.SetWriteDeadline(time.Now().Add(paceTimeout)) // a writer without deadlines has none to put off
+		n, err := w.ResponseWriter.Write(piece)
+		if written += n; err != nil {
+			return written, err
+		}
+	}
+	return written, nil
+}
+
 // ReadFrom is how ServeContent sends the body.
 func (w *pacedWriter) ReadFrom(body io.Reader) (int64, error) {
-	control := http.NewResponseController(w.ResponseWriter)
-	return copyAlong(w.ctx, w.ResponseWriter, body, func(int64) {
-		_ = control.SetWriteDeadline(time.Now().Add(10 * stallTimeout)) // which lets a chunk through on any line that works at all
+	return copyAlong(w.ctx, w, body, func(int64) {
 		if position, err := w.file.Seek(0, io.SeekCurrent); err == nil {
 			w.progress(position)
 		}
