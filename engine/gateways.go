@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"crypto/rsa"
 	"crypto/tls"
 	"crypto/x509"
@@ -163,6 +164,9 @@ func (n *Node) loadOutsider(p *plan, oid ucri.OID, s settings.Outsider) (o outsi
 	if o.issuers, err = n.certificates(s.CAFile); err != nil {
 		return o, err
 	}
+	if err := n.loadAccess(p, &o.Partner, s); err != nil {
+		return o, err
+	}
 	g := p.settings.Gateway
 	certFile, keyFile := s.CertFile, s.KeyFile
 	if certFile == "" {
@@ -175,6 +179,27 @@ func (n *Node) loadOutsider(p *plan, oid ucri.OID, s settings.Outsider) (o outsi
 		o.Transport = n.opts.Network.Wrap(oid, direct)
 	}
 	return o, err
+}
+
+// loadAccess reads how the partner and the gateway know each other's requests.
+func (n *Node) loadAccess(p *plan, partner *gateway.Partner, s settings.Outsider) (err error) {
+	partner.Login.User, partner.Access.Login.User, partner.Access.ClientName = s.User, s.InboundUser, s.ClientName
+	if s.User != "" {
+		if partner.Login.Secret, err = n.loginSecret(settings.Remote{SecretFile: s.SecretFile}, PeerSecretName(partner.OID)); err != nil {
+			return err
+		}
+	}
+	if s.InboundUser != "" {
+		if partner.Access.Login.Secret, err = n.readSecret(s.InboundSecretFile); err != nil {
+			return fmt.Errorf("inbound_%w", err)
+		}
+	}
+	if s.ClientName == "" {
+		return nil
+	}
+	issuers, err := n.certificates(cmp.Or(s.ClientCAFile, s.CAFile))
+	partner.Access.Issuers, p.gateway.callers = poolOf(issuers), append(p.gateway.callers, issuers...)
+	return err
 }
 
 // gatewayAddress is how partners reach a path of the gateway, as asynchronous receipts need it; "" if that is not set.

@@ -147,7 +147,11 @@ func (l *Line) Call(ctx context.Context, method, url string, w Wire) (status int
 	if w.Header != nil {
 		request.Header = w.Header.Clone()
 	}
-	response, err := l.Partner().Transport.RoundTrip(request)
+	p := l.Partner()
+	if p.Login.User != "" {
+		request.SetBasicAuth(p.Login.User, p.Login.Secret)
+	}
+	response, err := p.Transport.RoundTrip(request)
 	if err == nil {
 		defer response.Body.Close()
 		answer, err = ReadWire(response.Header, response.ContentLength, response.Body)

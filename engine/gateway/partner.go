@@ -24,8 +24,11 @@ type Partner struct {
 	UsualType ucri.MessageType
 	// LargeFiles has large-file metadata travel as the standard's XML, in both directions.
 	LargeFiles bool
-	Transport  http.RoundTripper
-	Codec      Codec
+	// Access is checked by the protocol's handler, as soon as it knows whose request it has.
+	Access    Access
+	Login     Login // ours at the partner
+	Transport http.RoundTripper
+	Codec     Codec
 }
 
 // Credentials is a certificate of this gateway's, with its key.

@@ -33,6 +33,7 @@ func (s Settings) Check() error {
 	c.accounts(s.Accounts)
 	c.largeFiles(s)
 	c.gateway(s)
+	c.as2Partners(s)
 	c.care(s)
 	for i, oid := range s.Encryption.Recipients {
 		if !oid.Valid() {

@@ -47,7 +47,21 @@ type Outsider struct {
 	CAFile   string `toml:"ca_file,omitempty"`
 	CertFile string `toml:"cert_file,omitempty"`
 	KeyFile  string `toml:"key_file,omitempty"`
+
+	// Our HTTP Basic login there. Without a file, the secret is in the keystore, as a peer's is.
+	User       string `toml:"user,omitempty"`
+	SecretFile string `toml:"secret_file,omitempty"`
+
+	// How its requests are known: by the OIN, OID, common name or DNS name in its TLS client certificate, by an HTTP Basic
+	// login, or by both.
+	ClientName        string `toml:"client_name,omitempty"`
+	ClientCAFile      string `toml:"client_ca_file,omitempty"` // the default is CAFile
+	InboundUser       string `toml:"inbound_user,omitempty"`
+	InboundSecretFile string `toml:"inbound_secret_file,omitempty"`
 }
+
+// KnownByTransport reports whether the partner's requests are authenticated without a signature.
+func (o Outsider) KnownByTransport() bool { return o.ClientName != "" || o.InboundUser != "" }
 
 // OutsidePartner is one of any protocol, with its place in the file.
 type OutsidePartner struct {
@@ -58,6 +72,9 @@ type OutsidePartner struct {
 
 // OutsidePartners returns the partners of all protocols.
 func (s Settings) OutsidePartners() (all []OutsidePartner) {
+	for i, p := range s.AS2Partners {
+		all = append(all, OutsidePartner{p.OID, Path("as2_partner").Item(i), p.Outsider})
+	}
 	return all
 }
 
@@ -97,6 +114,10 @@ func (c *checker) outsider(s Settings, p OutsidePartner) {
 	c.given(p.At.Key("name"), p.Name)
 	c.url(p.At.Key("url"), p.URL)
 	c.certificate(p.At, p.CertFile, p.KeyFile)
+	c.transport(p, s.Gateway.TLS)
+	if p.NextPartnerCertFile != "" && p.PartnerCertFile == "" {
+		c.add(p.At.Key("next_partner_cert_file"), Conflict, "needs partner_cert_file beside it")
+	}
 	if p.Payload != "" && p.Payload != CarryData && p.Payload != CarryEnvelope {
 		c.add(p.At.Key("payload"), Malformed, `must be "data" or "envelope"`)
 	}
@@ -105,6 +126,31 @@ func (c *checker) outsider(s Settings, p OutsidePartner) {
 	}
 	if s.DeskFor(p.Outsider) == "" {
 		c.add(p.At.Key("desk"), Conflict, "must name a participant of this UCRM, to get what the partner sends")
+	}
+}
+
+func (c *checker) transport(p OutsidePartner, mode TLSMode) {
+	if p.User != "" || p.SecretFile != "" {
+		c.login(p.At.Key("user"), p.User)
+	}
+	if p.InboundUser != "" || p.InboundSecretFile != "" {
+		c.login(p.At.Key("inbound_user"), p.InboundUser)
+		c.given(p.At.Key("inbound_secret_file"), p.InboundSecretFile)
+	}
+	switch at := p.At.Key("client_name"); {
+	case p.ClientName == "" && p.ClientCAFile == "":
+	case !c.given(at, p.ClientName):
+	case p.ClientCAFile == "" && p.CAFile == "":
+		c.add(at, Conflict, "needs client_ca_file or ca_file: the CA of that certificate")
+	case mode == TLSOff:
+		c.add(at, Conflict, `cannot be checked with tls = "off" in [gateway]`)
+	}
+}
+
+// authenticated is for each protocol's check, which knows whether it demands a signature.
+func (c *checker) authenticated(at Path, o Outsider, mustSign bool) {
+	if !mustSign && !o.KnownByTransport() {
+		c.add(at, Insecure, "anyone could send in this partner's name: demand a signature, or set client_name or inbound_user")
 	}
 }
 

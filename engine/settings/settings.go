@@ -18,6 +18,7 @@ type Settings struct {
 	LargeFiles   LargeFiles    `toml:"files,omitempty"`
 	FilePartners []FilePartner `toml:"file_partner,omitempty"`
 	Gateway      *Gateway      `toml:"gateway,omitempty"`
+	AS2Partners  []AS2Partner  `toml:"as2_partner,omitempty"`
 	Backup       Backup        `toml:"backup,omitempty"`
 	Retention    Retention     `toml:"retention,omitempty"`
 	Metrics      Metrics       `toml:"metrics,omitempty"`

@@ -1,0 +1,55 @@
+package gateway
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"crypto/x509"
+	"net/http"
+	"slices"
+	"strings"
+
+	"leitpult/engine/pki"
+	"leitpult/engine/ucri"
+)
+
+// Login is HTTP Basic credentials. The zero value is none.
+type Login struct{ User, Secret string }
+
+// Access is what a partner's requests must show. All that is set is demanded; the zero value leaves it to signatures.
+type Access struct {
+	// ClientName is the OIN, OID, common name or DNS name in its TLS client certificate, which must be under Issuers.
+	ClientName string
+	Issuers    *x509.CertPool
+	Login      Login
+}
+
+// Authenticates reports whether a request that it admits is known to be the partner's.
+func (a Access) Authenticates() bool { return a.ClientName != "" || a.Login.User != "" }
+
+// Admit reports whether a request shows what is demanded, and else answers it with 403 or 401.
+func (a Access) Admit(w http.ResponseWriter, r *http.Request) bool {
+	if a.ClientName != "" && (r.TLS == nil || !slices.ContainsFunc(r.TLS.VerifiedChains, a.holds)) {
+		http.Error(w, "the agreed TLS client certificate is needed", http.StatusForbidden)
+		return false
+	}
+	if user, secret, _ := r.BasicAuth(); a.Login.User != "" && !sameText(user+":"+secret, a.Login.User+":"+a.Login.Secret) {
+		w.Header().Set("WWW-Authenticate", `Basic realm="gateway", charset="UTF-8"`)
+		http.Error(w, "the agreed user and password are needed", http.StatusUnauthorized)
+		return false
+	}
+	return true
+}
+
+func (a Access) holds(chain []*x509.Certificate) bool {
+	leaf := chain[0]
+	named := leaf.Subject.SerialNumber == a.ClientName || leaf.Subject.CommonName == a.ClientName ||
+		slices.Contains(pki.OIDs(leaf), ucri.OID(a.ClientName)) ||
+		slices.ContainsFunc(leaf.DNSNames, func(host string) bool { return strings.EqualFold(host, a.ClientName) })
+	return named && pki.RootedIn(chain, a.Issuers)
+}
+
+// sameText compares digests, so that its time tells nothing, not even a length.
+func sameText(a, b string) bool {
+	x, y := sha256.Sum256([]byte(a)), sha256.Sum256([]byte(b))
+	return subtle.ConstantTimeCompare(x[:], y[:]) == 1
+}
