@@ -70,6 +70,7 @@ func NewWindow(ctx context.Context, o Options) (*Window, error) {
 	w.alarms = alarm.NewBoard(w.Words, alarm.Options{Window: w.frame, Work: w.work, Siren: w.siren, Notify: o.Notify, Open: w.openAlarm})
 	w.frame.SetPadded(false)
 	w.frame.SetCloseIntercept(w.askToQuit)
+	w.frame.SetOnDropped(w.dropped)
 	w.listenForKeys()
 	return w, nil
 }

@@ -102,7 +102,7 @@ func (t teller) particulars(r store.Record) string {
 	case journal.EventRequestRefused:
 		return words.Join(t.code(r), t.T("journal.address", words.With{"Address": r.Detail}))
 	case store.EventFile:
-		return words.Join(t.Or(first, "file.state."+first), t.Or(rest, "file.cause."+rest))
+		return words.Join(t.Or(first, "attachment.state."+first), t.Or(rest, "attachment.cause."+rest))
 	case store.EventExchange:
 		return words.Join(t.Or(first, "journal.stage."+first), t.Or(rest, "journal.proof."+rest))
 	case store.EventSettings:

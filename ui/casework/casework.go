@@ -65,6 +65,7 @@ func newScreen(env *kit.Env) kit.Screen {
 			s.pane.reappear()
 		},
 		Escape: s.pane.escape,
+		Drop:   s.pane.drop,
 		Resume: func() kit.Request {
 			if id, selected := s.list.Current(); selected {
 				return route.Case{ID: id}

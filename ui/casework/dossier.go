@@ -9,6 +9,7 @@ import (
 	"leitpult/engine/cases"
 	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
 	"leitpult/ui/sheet"
@@ -23,7 +24,9 @@ type dossier struct {
 	catalogues error // why keywords and vehicle types could not be looked up
 	partner    ucri.Participant
 	registered bool
-	whole      bool // no text is cut short: it is for paper
+	files      []attach.File
+	noFiles    error // why none can be attached
+	whole      bool  // no text is cut short: it is for paper
 }
 
 // offer is the message that a case is about. It is read once, however often the case changes.
@@ -48,6 +51,10 @@ func readDossier(ctx context.Context, env *kit.Env, l lookup) (*dossier, error) 
 	}
 	d := &dossier{Case: c}
 	d.partner, d.registered = env.Desk.Lookup(c.Partner)
+	d.noFiles = env.Node.Attachments().CanAttach(env.Desk, c.CaseSummary)
+	if d.files, err = env.Node.Attachments().OfCase(c.ID); err != nil {
+		return nil, err
+	}
 	offered, ok := offerOf(c)
 	if !ok {
 		return d, nil

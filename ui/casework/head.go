@@ -44,11 +44,15 @@ func (p *pane) drawHead(d *dossier) {
 	}
 	next, steps := d.next(), d.steps()
 	steps = slices.DeleteFunc(steps, func(s step) bool { return s == next })
-	p.actions.show(append(steps, next), func() fyne.CanvasObject { return p.buttons(next, steps) })
+	type contents struct {
+		steps      []step
+		takesFiles bool
+	}
+	p.actions.show(contents{append(steps, next), d.noFiles == nil}, func() fyne.CanvasObject { return p.buttons(next, steps, d.noFiles == nil) })
 }
 
 // buttons has the next step first, and ends in a menu of what is needed less often.
-func (p *pane) buttons(next step, others []step) fyne.CanvasObject {
+func (p *pane) buttons(next step, others []step, takesFiles bool) fyne.CanvasObject {
 	row := container.New(layout.NewRowWrapLayoutWithCustomPadding(kit.Gap, kit.Tight))
 	if next.verb != "" {
 		main := p.button(next)
@@ -65,6 +69,11 @@ func (p *pane) buttons(next step, others []step) fyne.CanvasObject {
 		} else {
 			row.Add(p.button(s))
 		}
+	}
+	if takesFiles {
+		row.Add(widget.NewButtonWithIcon(p.T("attachment.attach"), theme.MailAttachmentIcon(), p.chooseFile))
+	} else { // the entry says why not
+		more.Items = append(more.Items, fyne.NewMenuItem(p.T("attachment.attach"), p.chooseFile))
 	}
 	opener := widget.NewButtonWithIcon(p.T("case.more"), theme.MenuDropDownIcon(), nil)
 	opener.IconPlacement = widget.ButtonIconTrailingText

@@ -14,6 +14,8 @@ import (
 	"leitpult/engine/cases"
 	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
+	"leitpult/ui/attachment"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/route"
@@ -30,8 +32,9 @@ type pane struct {
 	scroll           *container.Scroll
 	list             fyne.Focusable // has the keyboard when nothing here needs it
 
-	title, notices, actions                 part
-	latest, units, sheet, timeline, related part
+	title, notices, actions                        part
+	latest, files, units, sheet, timeline, related part
+	cards                                          map[attach.ID]*attachment.Card // of the files in the timeline
 
 	load           func(lookup)
 	wanted         desk.CaseID
@@ -47,6 +50,7 @@ type pane struct {
 type view struct {
 	newFrom             desk.ID // the first message that was unread, if any
 	unitPage, eventPage int
+	awaitsFile          bool // one was just attached, and is to be brought into view
 }
 
 // part is a piece of the pane that is drawn again only when what it shows has changed. So an arrival leaves the focus,
@@ -67,7 +71,7 @@ func (p *part) show(what any, draw func() fyne.CanvasObject) {
 }
 
 func (p *pane) parts() []*part {
-	return []*part{&p.title, &p.notices, &p.actions, &p.latest, &p.units, &p.sheet, &p.timeline, &p.related}
+	return []*part{&p.title, &p.notices, &p.actions, &p.latest, &p.files, &p.units, &p.sheet, &p.timeline, &p.related}
 }
 
 func newPane(env *kit.Env, list fyne.Focusable) *pane {
@@ -81,7 +85,7 @@ func newPane(env *kit.Env, list fyne.Focusable) *pane {
 	}
 	p.message.Hide()
 	head := kit.Column(kit.Gap, p.title.slot, p.notices.slot, p.actions.slot, p.message)
-	p.scroll = kit.Scroll(kit.Column(kit.Margin, p.latest.slot, p.units.slot, p.sheet.slot, p.timeline.slot, p.related.slot))
+	p.scroll = kit.Scroll(kit.Column(kit.Margin, p.latest.slot, p.files.slot, p.units.slot, p.sheet.slot, p.timeline.slot, p.related.slot))
 	p.frame = kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), widget.NewSeparator()), p.scroll)
 	return p
 }
@@ -99,6 +103,7 @@ func (p *pane) commands() []kit.Command {
 	return []kit.Command{
 		{Title: p.T("case.next_step"), Key: fyne.KeyReturn, Run: p.pressMain},
 		do(reject, fyne.KeyR), do(note, fyne.KeyM), onward, do(closeCase, fyne.KeyK), do(reopen, ""),
+		{Title: p.T("attachment.attach"), Key: fyne.KeyO, Run: p.chooseFile},
 		{Title: p.T("case.print"), Key: fyne.KeyP, Run: p.print},
 		{Title: p.T("case.save"), Key: fyne.KeyS, Run: p.save},
 		{Title: p.T("case.open_offer"), Key: fyne.KeyJ, Run: p.openOffer},
@@ -150,6 +155,9 @@ func (p *pane) show(l lookup, d *dossier, err error) {
 		return
 	}
 	switch {
+	case d.onlyProgressed(p.Env, before):
+		p.advanceFiles(d)
+		return
 	case before == nil:
 		for _, part := range p.parts() {
 			part.shows = nil
@@ -164,7 +172,10 @@ func (p *pane) show(l lookup, d *dossier, err error) {
 		p.view.newFrom = cmp.Or(p.view.newFrom, d.Timeline[unread].ID)
 		p.markRead(d)
 	}
-	p.draw()
+	if p.draw(); p.view.awaitsFile && before != nil && len(d.files) > len(before.files) {
+		p.view.awaitsFile = false
+		p.showFiles()
+	}
 	if before == nil {
 		p.guard.appeared(p.now())
 	} else if !sameFooting(before.Case, d.Case) || before.next() != d.next() {
@@ -222,9 +233,11 @@ func (p *pane) draw() {
 	}
 	p.drawHead(d)
 	p.drawLatest(d)
+	p.drawFiles(d)
 	p.drawUnits(d)
 	p.drawSheet(d)
 	p.drawTimeline(d)
+	p.advanceFiles(d)
 	p.drawRelated(d)
 	relayout(p.frame)
 	relayout(p.scroll.Content)

@@ -59,8 +59,7 @@ func document(env *kit.Env, d *dossier) printout.Document {
 	for _, u := range d.Standing.Units {
 		units = append(units, unitOnPaper(env, u))
 	}
-	for _, m := range d.Timeline {
-		e := eventOf(env, d, m)
+	for _, e := range eventsOf(env, d) {
 		if e.ignored {
 			e.text = sentences(e.text, env.T("case.ignored"))
 		}

@@ -42,9 +42,11 @@ func TestPracticeCaseIsPrintedAndSaved(t *testing.T) {
 	r := &room{Window: w, t: t, north: w.Node.Desks()[0], south: x.Run(training.District).Node.Desks()[0]}
 	r.Send(r.south, with(t, r.Incident(r.north.OID()), "informers", []map[string]string{{"name": "Łęcka-Şahin", "surname": "Işıl"}}))
 	r.southDoes(1, cases.Note{Text: "Schlüssel beim Nachbarn. " + strings.Repeat("Rauch. ", 400) + "Hintereingang"})
+	_, err := x.Run(training.District).Node.Attachments().Attach(t.Context(), r.south, r.theirs(2).CaseSummary, "Lageplan.pdf", strings.NewReader("plan"), 4)
+	Must(t, err)
 	r.pick("B2")
-	r.See("Latest note")
-	texts := []string{"EXERCISE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Hintereingang", "Signature valid", "Your answer is awaited"}
+	r.See("Latest note", "Arrived")
+	texts := []string{"EXERCISE", "Łęcka-Şahin, Işıl", "Musterstraße 12", "Timeline", "Schlüssel beim Nachbarn", "Hintereingang", "Signature valid", "Your answer is awaited", "File: Lageplan.pdf"}
 
 	// The stand-in for the printer keeps what it is given, and where from.
 	folder := t.TempDir()

@@ -11,7 +11,9 @@ import (
 
 	"leitpult/engine/cases"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/ucri"
+	"leitpult/ui/attachment"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/route"
@@ -34,6 +36,26 @@ type event struct {
 	status          kit.Status // its verdict, or how far it has come
 	ignored         bool       // it is doubtful, and so has changed nothing
 	fresh           bool
+	inbound         bool
+	fileID          attach.ID // 0 unless it is a file
+	file            attachment.Standing
+}
+
+// eventsOf tells a case, oldest first. A file is one event, however many messages it has taken.
+func eventsOf(env *kit.Env, d *dossier) (events []event) {
+	untold := slices.Clone(d.files)
+	for _, m := range d.Timeline {
+		if at := slices.IndexFunc(untold, func(f attach.File) bool { return f.Message == m.ID }); at >= 0 {
+			events = append(events, fileEvent(env, d, untold[at], m))
+			untold = slices.Delete(untold, at, at+1)
+		} else if !d.toldByFile(m) {
+			events = append(events, eventOf(env, d, m))
+		}
+	}
+	for _, f := range untold {
+		events = append(events, fileEvent(env, d, f, desk.Summary{}))
+	}
+	return events
 }
 
 func eventOf(env *kit.Env, d *dossier, m desk.Summary) event {
@@ -44,6 +66,7 @@ func eventOf(env *kit.Env, d *dossier, m desk.Summary) event {
 	}
 	e.who, e.status = env.T("mail.from", named(env, d.CaseSummary)), env.VerdictStatus(m.Verdict)
 	offered, _ := offerOf(d.Case)
+	e.inbound = true
 	e.ignored = m.Verdict.Doubtful() && m.ID != offered.ID && m.Fact.Kind != cases.Remark
 	return e
 }
@@ -89,24 +112,23 @@ func (p *pane) drawLatest(d *dossier) {
 
 // drawTimeline has the newest message first.
 func (p *pane) drawTimeline(d *dossier) {
-	messages := slices.Clone(d.Timeline)
-	slices.Reverse(messages)
-	var events []event
-	for _, m := range pageOf(messages, p.view.eventPage, eventsPerPage) {
-		e := eventOf(p.Env, d, m)
-		e.fresh = m.Direction == desk.Inbound && p.view.newFrom != 0 && m.ID >= p.view.newFrom
-		events = append(events, e)
+	all := eventsOf(p.Env, d)
+	slices.Reverse(all)
+	events := pageOf(all, p.view.eventPage, eventsPerPage)
+	for i, e := range events {
+		events[i].fresh = e.inbound && p.view.newFrom != 0 && e.message.ID >= p.view.newFrom
 	}
 	type contents struct {
 		events []event
 		of     int
 	}
-	p.timeline.show(contents{events, len(messages)}, func() fyne.CanvasObject {
+	p.timeline.show(contents{events, len(all)}, func() fyne.CanvasObject {
+		p.cards = map[attach.ID]*attachment.Card{}
 		section := kit.Section(p.T("case.timeline"))
 		for _, e := range events {
 			section.Objects = append(section.Objects, p.eventView(e))
 		}
-		return p.paged(section, &p.view.eventPage, eventsPerPage, len(messages))
+		return p.paged(section, &p.view.eventPage, eventsPerPage, len(all))
 	})
 }
 
@@ -114,6 +136,10 @@ func (p *pane) eventView(e event) fyne.CanvasObject {
 	what := kit.Line(e.what).Bold()
 	if e.fresh {
 		what = kit.Line(words.Join(e.what, p.T("case.new"))).Bold().Coloured(look.Info.Ink())
+	}
+	if e.fileID != 0 {
+		p.cards[e.fileID] = attachment.NewCard(p.Env, e.file, what, words.Join(e.time, e.who), p.say)
+		return p.cards[e.fileID].Content
 	}
 	side := kit.Row(kit.NewBadge(e.status),
 		kit.Middle(link(p.T("sequence.way"), func() { sequence.ShowWay(p.Env, e.message.ID) })),

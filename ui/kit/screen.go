@@ -88,6 +88,8 @@ type Screen struct {
 	Commands []Command
 	// Escape closes a panel that the screen has open.
 	Escape func()
+	// Drop is given the paths of the files that are dropped onto the window while the screen is shown.
+	Drop func(paths []string)
 	// Leave is called before the screen is thrown away, as the window closes or changes its language. What it
 	// returns, if not nil, saves in the background; the window waits for that. If it fails, the screen may stay.
 	Leave func() (save func(context.Context) error)

@@ -26,10 +26,15 @@ type pane struct {
 	wanted           desk.ID
 	shown            *letter // nil until the wanted one has loaded
 	raw, resending   bool
+	file             *filePart
 }
 
 func newPane(env *kit.Env) *pane {
 	p := &pane{Env: env, content: kit.NewSlot(), problem: kit.NewSlot()}
+	p.file = newFilePart(env, func(outcome fyne.CanvasObject) {
+		p.problem.Set(kit.Inset(kit.Margin, kit.Gap, outcome))
+		p.content.Refresh()
+	}, p.content.Refresh)
 	p.load = kit.Loader(env.Work, func(ctx context.Context, id desk.ID) (*letter, error) { return readLetter(ctx, env, id) }, p.show)
 	return p
 }
@@ -61,6 +66,9 @@ func (p *pane) openRaw() {
 
 // follow loads the message again if it may have moved on, or is not shown yet. A search may have left it out of the list.
 func (p *pane) follow(listed []desk.Summary) {
+	if p.shown != nil {
+		p.file.follow(p.shown.Summary)
+	}
 	i := slices.IndexFunc(listed, func(m desk.Summary) bool { return m.ID == p.wanted })
 	if p.shown == nil || i >= 0 && p.shown.State != listed[i].State || i < 0 && p.shown.Direction == desk.Outbound {
 		p.load(p.wanted)
@@ -78,6 +86,7 @@ func (p *pane) show(id desk.ID, l *letter, err error) {
 		p.content.Set(kit.Scroll(kit.Column(0, kit.Problem(p.T("mail.open_failed"), err))))
 		return
 	}
+	p.file.follow(l.Summary)
 	p.draw()
 	if l.Direction == desk.Inbound && !l.Read {
 		p.Work.Do(func(ctx context.Context) error { return p.Desk.MarkRead(ctx, id) }, p.report(p.T("mail.mark_failed")))
@@ -114,7 +123,7 @@ func (p *pane) draw() {
 	} else {
 		body = kit.Scroll(details(p.Env, l))
 	}
-	p.content.Set(kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), p.problem, widget.NewSeparator()), body))
+	p.content.Set(kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), p.file.slot, p.problem, widget.NewSeparator()), body))
 }
 
 func (p *pane) actions(l *letter) fyne.CanvasObject {

@@ -36,6 +36,7 @@ type Window struct {
 	Notified atomic.Pointer[fyne.Notification]
 	t        testing.TB
 	queue    chan func()
+	target   dropTarget
 }
 
 // Console opens the window, in English, on the first desk of a running node with the given settings.
@@ -60,9 +61,10 @@ func Open(t testing.TB, host ui.Host, language words.Language) *Window {
 		speaker = &ours.Speaker
 	}
 	w := &Window{Frame: app.NewWindow(""), Speaker: speaker, t: t, queue: make(chan func())}
+	w.target.Window = w.Frame
 	closed := make(chan struct{})
 	window, err := ui.NewWindow(t.Context(), ui.Options{
-		Frame: w.Frame, Host: host, SystemLanguage: language, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},
+		Frame: &w.target, Host: host, SystemLanguage: language, Meta: ui.Metadata{Name: "Leitpult", Version: "test"},
 		Speaker: speaker, Notify: func(n *fyne.Notification) { w.Notified.Store(n) },
 		Dispatch: func(f func()) {
 			select {

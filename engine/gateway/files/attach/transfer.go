@@ -11,6 +11,9 @@ import (
 // reportEvery is how often progress is measured, and the window told.
 const reportEvery = 400 * time.Millisecond
 
+// stillAfter is the silence after which a transfer has no speed.
+const stillAfter = 5 * reportEvery
+
 // Progress is how a transfer is going.
 type Progress struct {
 	Bytes     int64
@@ -24,6 +27,7 @@ type transfer struct {
 	cancel  context.CancelFunc
 	retry   notify.Signal
 	changes *notify.Hub
+	still   *time.Timer // tells the window, which would else go on showing the last speed
 
 	mu       sync.Mutex
 	progress Progress
@@ -43,6 +47,7 @@ func (t *transfer) report(bytes int64, waitsFor error) {
 		t.progress.PerSecond = int64(float64(max(bytes-t.before, 0)) / since.Seconds())
 	}
 	t.waitsFor, t.measured, t.before = waitsFor, time.Now(), bytes
+	t.still.Reset(stillAfter)
 	t.changes.Notify()
 }
 
@@ -52,7 +57,7 @@ func (t *transfer) read() (Progress, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	progress := t.progress
-	if time.Since(t.measured) > 5*reportEvery {
+	if time.Since(t.measured) >= stillAfter {
 		progress.PerSecond = 0
 	}
 	return progress, t.waitsFor
@@ -61,12 +66,14 @@ func (t *transfer) read() (Progress, error) {
 // begin notes a transfer until end is called. It takes the place of any other of the same file.
 func (s *Service) begin(ctx context.Context, id ID, partner string, size int64) (_ context.Context, t *transfer, end func()) {
 	t = &transfer{partner: partner, size: size, retry: notify.NewSignal(), changes: s.cfg.Changes}
+	t.still = time.AfterFunc(stillAfter, s.cfg.Changes.Notify)
 	ctx, t.cancel = context.WithCancel(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.live[id] = t
 	return ctx, t, func() {
 		t.cancel()
+		t.still.Stop()
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		if s.live[id] == t {
