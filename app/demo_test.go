@@ -19,6 +19,7 @@ func TestDemoPlaysEachScenarioAndLeavesTheHomeAlone(t *testing.T) {
 		"handover": `send incident.*forward incident.*verified.*commit incident.*status 200.*acknowledgement \(acceptance\)`,
 		"outage":   `does not get through.*status 200`, "timeout": `expire incident.*status 504`, "refused": `code 468.*status 502`,
 		"tampered": `altered.*wrong`, "rejected": `rejection`, "mutual-aid": `resource_deployed`, "lost-answer": `code 475.*answer is lost`,
+		"large-file": `HTTP 200, broken off after 5000000 bytes.*Range: bytes=5000000- +HTTP 206, 7000000 bytes.*fire file arrived`,
 	}
 	for _, name := range training.BuiltIn() {
 		t.Run(name, func(t *testing.T) {

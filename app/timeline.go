@@ -62,6 +62,9 @@ func describeFault(f training.Fault) string {
 	if f.Kind == training.Delay {
 		text += " " + f.Delay.String()
 	}
+	if f.Kind == training.BreakFile {
+		text += fmt.Sprintf(" after %d bytes", f.After)
+	}
 	return text
 }
 
@@ -70,6 +73,10 @@ func describeStep(s trace.Step) string {
 	switch {
 	case s.Kind == trace.Availability:
 		return "its desk is " + string(s.Now)
+	case s.Kind == trace.Fetch && s.Range != "":
+		return "fetch the file, Range: " + s.Range
+	case s.Kind == trace.Fetch:
+		return "fetch the file"
 	case s.Kind == trace.Verify:
 		return "signature of " + what + ": " + s.Verdict
 	case s.Kind == trace.Status && s.Status == ucri.StatusRefused:
@@ -87,6 +94,10 @@ func describeOutcome(s trace.Step) string {
 	switch {
 	case s.Outcome == trace.Blocked:
 		return "does not get through; it will be tried again"
+	case s.Outcome == trace.Broken:
+		return fmt.Sprintf("%s, broken off after %d bytes", answer, s.Bytes)
+	case s.Kind == trace.Fetch:
+		return fmt.Sprintf("%s, %d bytes", answer, s.Bytes)
 	case s.Outcome == trace.Refused:
 		return fmt.Sprintf("%s, code %d: %s", answer, s.Error, ucri.Errorf(s.Error, "").Reason)
 	case s.Outcome == trace.AnswerLost:

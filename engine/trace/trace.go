@@ -19,7 +19,7 @@ type Party struct {
 // Kind is what happens in a step.
 type Kind string
 
-// The kinds. The first six are arrows; the others happen at one party, where From and To are the same.
+// The kinds. The first seven are arrows; the others happen at one party, where From and To are the same.
 const (
 	Send         Kind = "send"    // a participant gives its UCRM a message
 	Forward      Kind = "forward" // a UCRM gives it to its peer
@@ -27,6 +27,7 @@ const (
 	Commit       Kind = "commit"
 	Status       Kind = "status" // a delivery status, between UCRMs or to the sender
 	Availability Kind = "availability"
+	Fetch        Kind = "fetch"  // a desk asks another centre's server for a file
 	Verify       Kind = "verify" // a desk has judged the signature
 	Expire       Kind = "expire"
 	Write        Kind = "write"   // a desk has stored a message for sending
@@ -45,6 +46,7 @@ const (
 	Blocked    Outcome = "blocked"     // the request did not get there
 	AnswerLost Outcome = "answer_lost" // it did, but its answer did not get back
 	Altered    Outcome = "altered"     // it got there changed
+	Broken     Outcome = "broken"      // only a part of the file came
 )
 
 // Step is one arrow or mark.
@@ -66,6 +68,8 @@ type Step struct {
 	Status  ucri.StatusCode   // that a Status carries, or whose commit this is
 	Verdict string            // of a Verify, as a desk.Verdict
 	Now     ucri.Availability // of an Availability
+	Range   string            // the header of a Fetch that resumes
+	Bytes   int64             // that a Fetch brought
 
 	// Request and Answer are the HTTP exchange as text, with secrets masked. They are empty where it was not kept.
 	Request, Answer string

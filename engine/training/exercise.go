@@ -61,6 +61,7 @@ type Exercise struct {
 	faults    []Fault
 	automatic map[ucri.MessageID]bool // the answers that no person gave
 	handedOut map[ucri.OID]trace.Step // by desk, for the commit that follows
+	announced map[[2]CentreID]bool    // from one centre to another: that its desk is online
 }
 
 // Start runs the centres, and returns once each sees the others online. ctx only limits that wait.
@@ -74,7 +75,7 @@ func Start(ctx context.Context, o Options) (*Exercise, error) {
 	}
 	x := &Exercise{
 		opts: o, dir: dir, secret: rand.Text(), clock: newPacedClock(), stopwatch: newPacedClock(), speed: 1,
-		automatic: map[ucri.MessageID]bool{}, handedOut: map[ucri.OID]trace.Step{},
+		automatic: map[ucri.MessageID]bool{}, handedOut: map[ucri.OID]trace.Step{}, announced: map[[2]CentreID]bool{},
 	}
 	x.ctx, x.end = context.WithCancel(context.Background())
 	for _, identity := range Identities() {
@@ -105,7 +106,7 @@ func (x *Exercise) launch(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
-	if !x.await(ctx, x.allOnline) {
+	if !x.await(ctx, func() bool { return x.allAnnounced() && x.allOnline() }) {
 		return fmt.Errorf("the centres did not find each other: %w", ctx.Err())
 	}
 	x.log.mu.Lock()
@@ -120,6 +121,13 @@ func (x *Exercise) forEach(do func(*centre) error) error {
 		all.Go(func() error { return do(c) })
 	}
 	return all.Wait()
+}
+
+// allAnnounced can come after allOnline, since a registry tells who is online too. The log must not open in between.
+func (x *Exercise) allAnnounced() bool {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	return len(x.announced) == len(x.centres)*(len(x.centres)-1)
 }
 
 func (x *Exercise) allOnline() bool {

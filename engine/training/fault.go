@@ -30,6 +30,7 @@ const (
 	Alter       FaultKind = "alter"        // that message
 	ExpireToken FaultKind = "expire-token" // with which that message is forwarded
 	SendInvalid FaultKind = "send-invalid" // from one centre's desk to another's, now
+	BreakFile   FaultKind = "break-file"   // the next transfer of a file from one centre to another
 )
 
 // MaxDelay is the longest delay. One above the deadline of a call makes the link seem dead.
@@ -37,7 +38,7 @@ const MaxDelay = time.Minute
 
 // FaultKinds returns all kinds.
 func FaultKinds() []FaultKind {
-	return []FaultKind{Cut, Mend, Stop, Restart, Offline, Online, Withdraw, Restore, Delay, LoseAnswer, Alter, ExpireToken, SendInvalid}
+	return []FaultKind{Cut, Mend, Stop, Restart, Offline, Online, Withdraw, Restore, Delay, LoseAnswer, Alter, ExpireToken, SendInvalid, BreakFile}
 }
 
 // Between reports whether the kind is about two centres.
@@ -50,6 +51,7 @@ type Fault struct {
 	Kind          FaultKind
 	Centre, Other CentreID // Other only if the kind is Between
 	Delay         time.Duration
+	After         int64 // how many bytes pass before BreakFile strikes
 }
 
 // replaces reports whether f ends or takes the place of an earlier fault.
@@ -103,7 +105,7 @@ func (x *Exercise) fault(kind FaultKind, from, to CentreID) (Fault, bool) {
 		return Fault{}, false
 	}
 	f := x.faults[at]
-	if kind == LoseAnswer || kind == Alter || kind == ExpireToken {
+	if kind == LoseAnswer || kind == Alter || kind == ExpireToken || kind == BreakFile {
 		x.faults = slices.Delete(x.faults, at, at+1)
 	}
 	return f, true
@@ -115,7 +117,8 @@ var ErrStopped = errors.New("the centre is stopped")
 // Inject causes or undoes a fault. It can block for a moment, and for SendInvalid as long as a pause holds the request.
 func (x *Exercise) Inject(ctx context.Context, f Fault) error {
 	c, other := x.centre(f.Centre), x.centre(f.Other)
-	if c == nil || !slices.Contains(FaultKinds(), f.Kind) || f.Kind.Between() != (other != nil) || c == other || f.Delay < 0 || f.Delay > MaxDelay {
+	if c == nil || !slices.Contains(FaultKinds(), f.Kind) || f.Kind.Between() != (other != nil) || c == other || f.Delay < 0 || f.Delay > MaxDelay ||
+		(f.Kind == BreakFile) != (f.After > 0) {
 		return fmt.Errorf("there is no such fault: %+v", f)
 	}
 	run := x.Run(c.ID)

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"path"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"leitpult/engine/cases"
 	"leitpult/engine/clock"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/trace"
 	"leitpult/engine/ucri"
 )
@@ -58,6 +60,9 @@ func (l *line) strikes(kind FaultKind) (Fault, bool) {
 }
 
 func (l *line) RoundTrip(r *http.Request) (*http.Response, error) {
+	if l.to != nil && strings.HasPrefix(r.URL.Path, attach.BasePath) {
+		return l.fetch(r)
+	}
 	c := &call{request: r.Clone(r.Context())}
 	if r.Body != nil {
 		defer r.Body.Close()
@@ -162,6 +167,11 @@ func (l *line) send(c *call) error {
 	}
 	if err == nil {
 		err = l.pass(c)
+	}
+	if err == nil && step.Kind == trace.Availability && step.Now == ucri.Online && c.response.StatusCode == http.StatusOK {
+		l.x.mu.Lock()
+		l.x.announced[[2]CentreID{l.from.ID, l.to.ID}] = true
+		l.x.mu.Unlock()
 	}
 	finish(c.outcome(step, outcome, err))
 	if err == nil && outcome == trace.AnswerLost {

@@ -63,6 +63,8 @@ func (p performance) perform(ctx context.Context, c command) error {
 		sent, err := p.send(ctx, *c.send)
 		p.lastSent[c.send.from] = sent.ID
 		return err
+	case c.attach != nil:
+		return p.attach(ctx, *c.attach)
 	case c.answer != nil:
 		p.SetAnswering(c.answer.centre, c.answer.how)
 	case c.expect != nil:
@@ -164,6 +166,10 @@ func (p performance) observe(ctx context.Context, e Expectation) string {
 			state.Mailbox += link.Waiting
 		}
 		return strconv.Itoa(state.Mailbox)
+	case ExpectFile:
+		return string(p.lastFile(ctx, run))
+	case ExpectDownload:
+		return p.download(p.centre(e.Centre), e.Value)
 	case ExpectError:
 		return p.lastError(p.centre(e.Centre))
 	}

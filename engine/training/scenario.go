@@ -15,7 +15,9 @@ import (
 	"leitpult/engine/apps"
 	"leitpult/engine/cases"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/textfile"
+	"leitpult/engine/trace"
 	"leitpult/engine/ucri"
 )
 
@@ -31,7 +33,7 @@ const (
 
 // BuiltIn returns the names of the built-in scenarios, from the simplest on.
 func BuiltIn() []string {
-	return []string{DefaultScenario, "rejected", "outage", "timeout", "refused", "tampered", "mutual-aid", "lost-answer"}
+	return []string{DefaultScenario, "rejected", "outage", "timeout", "refused", "tampered", "mutual-aid", "lost-answer", "large-file"}
 }
 
 // Scenario is a script for an exercise.
@@ -57,6 +59,7 @@ type command struct {
 	say    *apps.Label
 	fault  *Fault
 	send   *sending
+	attach *attaching
 	answer *answering
 	expect *Expectation
 	wait   time.Duration
@@ -78,12 +81,14 @@ type Subject string
 
 // The subjects.
 const (
-	ExpectStatus  Subject = "status"  // the delivery status of the last message that the scenario sent from the centre
-	ExpectCase    Subject = "case"    // the state of the centre's latest case
-	ExpectVerdict Subject = "verdict" // on the last message that it received
-	ExpectInbox   Subject = "inbox"   // how many messages it has received since the scenario began
-	ExpectQueue   Subject = "queue"   // how many wait in its UCRM, for its desk or for peers
-	ExpectError   Subject = "error"   // a code with which it was refused, directly or as the cause of a 502
+	ExpectStatus   Subject = "status"   // the delivery status of the last message that the scenario sent from the centre
+	ExpectCase     Subject = "case"     // the state of the centre's latest case
+	ExpectVerdict  Subject = "verdict"  // on the last message that it received
+	ExpectInbox    Subject = "inbox"    // how many messages it has received since the scenario began
+	ExpectQueue    Subject = "queue"    // how many wait in its UCRM, for its desk or for peers
+	ExpectError    Subject = "error"    // a code with which it was refused, directly or as the cause of a 502
+	ExpectFile     Subject = "file"     // the state of the newest file in its latest case
+	ExpectDownload Subject = "download" // how one of its requests for a file has ended
 )
 
 // Expectation is an outcome that must occur.
@@ -154,7 +159,7 @@ func Parse(text []byte) (Scenario, error) {
 
 func (s *Scenario) read(line int, w *words) {
 	c := command{line: line}
-	verb := oneOf(w, slices.Concat([]FaultKind{"title", "say", "send", "answer", "wait", "expect"}, FaultKinds())...)
+	verb := oneOf(w, slices.Concat([]FaultKind{"title", "say", "send", "attach", "answer", "wait", "expect"}, FaultKinds())...)
 	switch verb {
 	case "title":
 		w.wording(&s.Title)
@@ -172,6 +177,8 @@ func (s *Scenario) read(line int, w *words) {
 		c.say = &said
 	case "send":
 		c.send = w.sending()
+	case "attach":
+		c.attach = w.attaching()
 	case "answer":
 		c.answer = &answering{w.centre(), oneOf(w, Accepts, Rejects, Ignores)}
 	case "wait":
@@ -185,6 +192,9 @@ func (s *Scenario) read(line int, w *words) {
 		}
 		if verb == Delay {
 			c.fault.Delay = w.duration(0, MaxDelay)
+		}
+		if verb == BreakFile {
+			c.fault.After = w.size()
 		}
 	}
 	w.end()
@@ -212,11 +222,15 @@ func (w *words) sending() *sending {
 
 func (w *words) expectation() *Expectation {
 	e := &Expectation{Centre: w.centre(), Within: usualPatience}
-	switch e.Subject = oneOf(w, ExpectStatus, ExpectCase, ExpectVerdict, ExpectInbox, ExpectQueue, ExpectError); e.Subject {
+	switch e.Subject = oneOf(w, ExpectStatus, ExpectCase, ExpectVerdict, ExpectInbox, ExpectQueue, ExpectError, ExpectFile, ExpectDownload); e.Subject {
 	case ExpectStatus:
 		e.Value = oneOf(w, "200", "502", "504")
 	case ExpectCase:
 		e.Value = string(oneOf(w, cases.Sent, cases.Delivered, cases.Received, cases.Accepted, cases.Rejected, cases.Completed, cases.Aborted, cases.Failed))
+	case ExpectFile:
+		e.Value = string(oneOf(w, attach.Offered, attach.Fetching, attach.Arrived, attach.Failed, attach.Cancelled, attach.Withdrawn))
+	case ExpectDownload:
+		e.Value = oneOf(w, "200", "206", string(trace.Broken))
 	case ExpectVerdict:
 		e.Value = string(oneOf(w, desk.Verified, desk.Wrong, desk.Replay, desk.NewKey))
 	default:

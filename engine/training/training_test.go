@@ -212,3 +212,13 @@ func TestAnyKindOfSpaceIsASpace(t *testing.T) {
 		t.Errorf("the title is %q: %v", s.Title.EN, err)
 	}
 }
+
+func TestNothingOfTheStartSpillsIntoTheLog(t *testing.T) {
+	x := start(t, 10)
+	Must(t, play(t, x, "cut fire district", "wait 5s"))
+	for _, e := range x.Log() {
+		if e.Step != nil {
+			t.Errorf("the log has %+v", *e.Step)
+		}
+	}
+}

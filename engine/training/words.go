@@ -3,6 +3,7 @@ package training
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -67,6 +68,19 @@ func (w *words) duration(least, most time.Duration) time.Duration {
 		})
 	}
 	return d
+}
+
+// size reads 500kB, 1,5MB or "12 MB".
+func (w *words) size() int64 {
+	word := w.next()
+	if len(w.left) > 0 && (w.left[0] == "kb" || w.left[0] == "mb") {
+		word += w.next()
+	}
+	bytes, err := strconv.ParseFloat(strings.NewReplacer(",", ".", "kb", "e3", "mb", "e6").Replace(word), 64)
+	if fits := bytes >= 1 && bytes <= maxFile; err != nil || !fits {
+		w.fail(word, apps.Label{EN: "a size up to 100MB, such as 5MB", DE: "eine Größe bis 100MB, etwa 5MB"})
+	}
+	return int64(bytes)
 }
 
 // wording reads "de: text" or "en: text" into its half of a label.

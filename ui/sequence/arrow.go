@@ -35,6 +35,8 @@ func penOf(s trace.Step) pen {
 		if s.Status == ucri.StatusDelivered {
 			p.ink = look.Good.Ink()
 		}
+	case trace.Fetch:
+		p.ink, p.double = look.Info.Ink(), true
 	case trace.Availability:
 		p.dashes = []float32{0.4, 0.6}
 	case trace.Verify:
@@ -145,7 +147,7 @@ func (l *layout) drawArrow(on surface, outcome trace.Outcome, p pen, start fyne.
 	case trace.Refused: // it runs into a cross on the other's line
 		cross(tip)
 		tip.X -= 0.7 * ahead
-	case trace.AnswerLost: // something turns back, and ends
+	case trace.AnswerLost, trace.Broken: // something turns back, and ends
 		l.drawShaft(on, pen{ink: p.ink, dashes: []float32{0.4, 0.2}}, tip.AddXY(0, 0.85*l.em), middle.X)
 		cross(middle.AddXY(0, 0.85*l.em))
 	case trace.Altered: // it is torn in the middle

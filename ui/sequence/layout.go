@@ -37,7 +37,7 @@ func (l *layout) arrange(em, width float32) {
 	var y float32
 	for _, row := range l.rows {
 		switch {
-		case row.Step != nil && row.Step.Outcome == trace.AnswerLost: // with room for the answer
+		case row.Step != nil && (row.Step.Outcome == trace.AnswerLost || row.Step.Outcome == trace.Broken): // with room for the answer
 			y += l.whole(3.4)
 		case row.Step != nil:
 			y += l.whole(2.5)

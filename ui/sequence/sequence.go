@@ -29,8 +29,12 @@ func (r Row) minor() bool { return r.Step != nil && r.Step.Minor() && !troubled(
 
 func major(rows []Row) []Row { return slices.DeleteFunc(slices.Clone(rows), Row.minor) }
 
-// projected is how much larger the text is for the back of a room.
-const projected = 1.4
+const (
+	// projected is how much larger the text is, at least, for the back of a room.
+	projected = 1.4
+	// emsAcross is how many ems a projected diagram needs across. More width makes the text larger.
+	emsAcross = 46
+)
 
 // View is the diagram and, below it, the explanation of the picked step. It follows the newest row, unless somebody has
 // scrolled up or picked a step. Only the rows in view are drawn.
@@ -89,16 +93,16 @@ func (v *View) Set(parties []trace.Party, rows []Row) {
 	picked := find(v.picked)
 	v.following = v.following || picked < 0 && v.picked >= 0 || len(rows) == 0
 	v.all, v.picked, l.parties, l.rows = rows, picked, parties, shown
-	l.arrange(v.em(), l.width)
+	l.arrange(v.em(l.width), l.width)
 	if anchor >= 0 {
 		v.scroll.Offset.Y = l.top(anchor) + into
 	}
 	v.Refresh()
 }
 
-func (v *View) em() float32 {
+func (v *View) em(width float32) float32 {
 	if v.large {
-		return float32(int(projected*theme.TextSize() + 0.5))
+		return float32(int(max(projected*theme.TextSize(), width/emsAcross) + 0.5))
 	}
 	return theme.TextSize()
 }
@@ -205,7 +209,7 @@ func (r viewRenderer) Objects() []fyne.CanvasObject {
 	return []fyne.CanvasObject{r.view.scroll, r.view.heads, r.view.explanation, r.view.foot}
 }
 
-func (r viewRenderer) MinSize() fyne.Size { return fyne.NewSize(24*r.view.em(), 12*r.view.em()) }
+func (r viewRenderer) MinSize() fyne.Size { return fyne.NewSize(24*r.view.em(0), 12*r.view.em(0)) }
 
 func (r viewRenderer) Refresh() {
 	r.view.explain()
@@ -215,7 +219,7 @@ func (r viewRenderer) Refresh() {
 
 func (r viewRenderer) Layout(size fyne.Size) {
 	v, l := r.view, &r.view.layout
-	l.arrange(v.em(), size.Width)
+	l.arrange(v.em(size.Width), size.Width)
 	// The scroller reports the moves that follow from a new size as if a person had made them.
 	v.scroll.OnScrolled = nil
 	defer func() { v.scroll.OnScrolled = v.scrolled }()

@@ -189,3 +189,14 @@ func BenchmarkSet(b *testing.B) {
 		v.Set(six(), rows)
 	}
 }
+
+func TestAProjectedDiagramGrowsWithItsWidthAndCanShrinkAgain(t *testing.T) {
+	v := open(t, story(15))
+	v.large = true
+	least := v.MinSize()
+	for _, c := range []struct{ width, em float32 }{{800, 20}, {1380, 30}, {800, 20}} {
+		if v.Resize(fyne.NewSize(c.width, 700)); v.layout.em != c.em || v.MinSize() != least {
+			t.Errorf("at a width of %v the text has %v, want %v; the least size is %v", c.width, v.layout.em, c.em, v.MinSize())
+		}
+	}
+}

@@ -38,7 +38,7 @@ func Sentence(w *words.Words, parties []trace.Party, s trace.Step) string {
 		_, meaning := w.Verdict(desk.Verdict(s.Verdict))
 		parts = append(parts, meaning)
 	default:
-		parts = append(parts, w.Or("", "sequence.passed."+variant(s)))
+		parts = append(parts, w.Or("", "sequence.passed."+variant(s), with))
 	}
 	if s.Error != 0 {
 		reason := w.Refusal(&ucri.Error{Code: s.Error, Reason: w.T("sequence.unknown_cause")})
@@ -54,7 +54,11 @@ func Sentence(w *words.Words, parties []trace.Party, s trace.Step) string {
 }
 
 func label(w *words.Words, s trace.Step) string {
-	return w.T("sequence.caption."+variant(s), facts(w, s))
+	text := w.T("sequence.caption."+variant(s), facts(w, s))
+	if s.Kind == trace.Fetch && (s.Outcome == trace.Passed || s.Outcome == trace.Broken) {
+		return words.Join(text, "HTTP "+strconv.Itoa(s.HTTP), w.Size(s.Bytes))
+	}
+	return text
 }
 
 // flag is what stands out beside the label of a step that did not simply pass.
@@ -82,6 +86,8 @@ func variant(s trace.Step) string {
 		return "commit_status"
 	case s.Kind == trace.Write && s.Again:
 		return "write_again"
+	case s.Kind == trace.Fetch && s.Range != "":
+		return "fetch_rest"
 	default:
 		return string(s.Kind)
 	}
@@ -92,6 +98,7 @@ func facts(w *words.Words, s trace.Step) words.With {
 	verdict, _ := w.Verdict(desk.Verdict(s.Verdict))
 	return words.With{
 		"What": subject(w, s), "Verdict": verdict, "Now": w.Availability(s.Now),
+		"Range": s.Range, "Size": w.Size(s.Bytes), "HTTP": strconv.Itoa(s.HTTP),
 		"Code": code, "Status": w.Or(w.T("sequence.unknown_status"), "sequence.status."+code),
 	}
 }

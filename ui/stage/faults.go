@@ -14,6 +14,9 @@ import (
 // offeredDelay is long enough to see, and shorter than the deadline of a call.
 const offeredDelay = 5 * time.Second
 
+// offeredBreak is so few bytes that it strikes even a photo.
+const offeredBreak = 100_000
+
 // inForce reports whether there is a fault of a kind at a centre or, with an other, on the link between the two.
 func (now snapshot) inForce(kind training.FaultKind, centre, other training.CentreID) bool {
 	return slices.ContainsFunc(now.faultsOn(centre, other), func(f training.Fault) bool { return f.Kind == kind })
@@ -57,6 +60,7 @@ func (s *Stage) linkItems(a, b training.CentreID) []*fyne.MenuItem {
 		for _, kind := range []training.FaultKind{training.LoseAnswer, training.Alter, training.ExpireToken, training.SendInvalid} {
 			items = append(items, s.faultItem(training.Fault{Kind: kind, Centre: way[0], Other: way[1]}))
 		}
+		items = append(items, s.faultItem(training.Fault{Kind: training.BreakFile, Centre: way[0], Other: way[1], After: offeredBreak}))
 	}
 	return items
 }

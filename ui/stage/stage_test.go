@@ -116,7 +116,7 @@ func TestEveryFaultIsAClickAwayAndCanBeUndone(t *testing.T) {
 	r.hurry()
 	for _, c := range [][2]string{
 		{"Connected", "cut the link"}, {"Connected", "delay by 5 seconds"}, {"Connected", "lose the next answer"},
-		{"Connected", "alter the next message"}, {"Connected", "expire the token"},
+		{"Connected", "alter the next message"}, {"Connected", "expire the token"}, {"Connected", "break the next file"},
 		{"Desk online", "stop taking hand-overs"}, {"Desk online", "take the desk offline"}, {"Desk online", "stop the centre"},
 	} {
 		r.Tap(c[0])

@@ -20,7 +20,7 @@ func nameOf(id training.CentreID) string {
 
 // faultText says what a fault does, alike in its menu, the list of those in force and the diagram.
 func faultText(w *words.Words, f training.Fault) string {
-	with := words.With{"Centre": nameOf(f.Centre), "Other": nameOf(f.Other), "Delay": w.Duration(f.Delay)}
+	with := words.With{"Centre": nameOf(f.Centre), "Other": nameOf(f.Other), "Delay": w.Duration(f.Delay), "Size": w.Size(f.After)}
 	if f.Kind == training.Delay && f.Delay == 0 {
 		return w.T("stage.no_delay", with)
 	}
@@ -33,6 +33,10 @@ func valueText(w *words.Words, subject training.Subject, value string) string {
 		return w.T("stage.nothing")
 	case subject == training.ExpectCase:
 		return w.Or(value, "case.state."+value)
+	case subject == training.ExpectFile:
+		return w.Or(value, "attachment.state."+value)
+	case subject == training.ExpectDownload:
+		return w.Or(value, "stage.download."+value)
 	case subject == training.ExpectVerdict:
 		word, _ := w.Verdict(desk.Verdict(value))
 		return word
