@@ -32,8 +32,8 @@ func newCA(t *testing.T, name string, issuer *identity) *identity {
 	})
 }
 
-func (ca *identity) leaf(t *testing.T, commonName, oin string) *identity {
-	return issue(t, ca, &x509.Certificate{Subject: pkix.Name{CommonName: commonName, SerialNumber: oin}, IPAddresses: []net.IP{{127, 0, 0, 1}}})
+func (i *identity) leaf(t *testing.T, commonName, oin string) *identity {
+	return issue(t, i, &x509.Certificate{Subject: pkix.Name{CommonName: commonName, SerialNumber: oin}, IPAddresses: []net.IP{{127, 0, 0, 1}}})
 }
 
 func issue(t *testing.T, issuer *identity, template *x509.Certificate) *identity {
@@ -53,11 +53,11 @@ func issue(t *testing.T, issuer *identity, template *x509.Certificate) *identity
 }
 
 // revoke returns the file of a list, in DER.
-func (ca *identity) revoke(t *testing.T, revoked *identity) string {
+func (i *identity) revoke(t *testing.T, revoked *identity) string {
 	der, err := x509.CreateRevocationList(rand.Reader, &x509.RevocationList{
 		Number: big.NewInt(1), ThisUpdate: time.Now(), NextUpdate: time.Now().Add(time.Hour),
 		RevokedCertificateEntries: []x509.RevocationListEntry{{SerialNumber: revoked.certificate.SerialNumber, RevocationTime: time.Now()}},
-	}, ca.certificate, ca.key)
+	}, i.certificate, i.key)
 	Must(t, err)
 	return save(t, der)
 }

@@ -2,6 +2,7 @@ package files_test
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"net/http"
 	"os"
@@ -67,8 +68,8 @@ func TestTrap6TheListenersTimeoutsDoNotCutASlowDownload(t *testing.T) {
 		response := s.ask(s.partner, http.MethodGet, s.offer(partnerOID, content).URL)
 		defer response.Body.Close()
 		var got bytes.Buffer
-		for err := error(nil); err != io.EOF; time.Sleep(15 * time.Second) { // for an hour
-			if _, err = io.CopyN(&got, response.Body, 16<<10); err != nil && err != io.EOF {
+		for err := error(nil); !errors.Is(err, io.EOF); time.Sleep(15 * time.Second) { // for an hour
+			if _, err = io.CopyN(&got, response.Body, 16<<10); err != nil && !errors.Is(err, io.EOF) {
 				t.Fatalf("cut after %d bytes: %v", got.Len(), err)
 			}
 		}
