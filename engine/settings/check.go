@@ -34,6 +34,7 @@ func (s Settings) Check() error {
 	c.largeFiles(s)
 	c.gateway(s)
 	c.as2Partners(s)
+	c.ebmsPartners(s)
 	c.care(s)
 	for i, oid := range s.Encryption.Recipients {
 		if !oid.Valid() {

@@ -2,6 +2,7 @@ package settings
 
 import (
 	"slices"
+	"strings"
 
 	"leitpult/engine/ucri"
 )
@@ -75,6 +76,9 @@ func (s Settings) OutsidePartners() (all []OutsidePartner) {
 	for i, p := range s.AS2Partners {
 		all = append(all, OutsidePartner{p.OID, Path("as2_partner").Item(i), p.Outsider})
 	}
+	for i, p := range s.EBMSPartners {
+		all = append(all, OutsidePartner{p.OID, Path("ebms_partner").Item(i), p.Outsider})
+	}
 	return all
 }
 
@@ -97,9 +101,15 @@ func (c *checker) gateway(s Settings) {
 	g := s.Gateway
 	c.claim("gateway", g.OID)
 	c.listener("gateway", g.Listener)
-	for _, pair := range [][3]string{{"signing", g.SigningCertFile, g.SigningKeyFile}, {"former", g.FormerCertFile, g.FormerKeyFile}} {
-		if (pair[1] == "") != (pair[2] == "") {
-			c.add(Path("gateway").Key(pair[0]+"_cert_file"), Conflict, "goes together with %s_key_file", pair[0])
+	if (g.SigningCertFile == "") != (g.SigningKeyFile == "") {
+		c.add("gateway.signing_cert_file", Conflict, "goes together with signing_key_file")
+	}
+	if g.FormerCertFile == "" && g.FormerKeyFile != "" {
+		c.add("gateway.former_key_file", Conflict, "needs former_cert_file beside it")
+	}
+	for _, other := range []*Listener{s.ClientAPI, s.PeerAPI} {
+		if other != nil && other.Listen == g.Listen && !strings.HasSuffix(g.Listen, ":0") {
+			c.add("gateway.listen", Duplicate, "%q is already the address of an API", g.Listen)
 		}
 	}
 	for _, p := range partners {

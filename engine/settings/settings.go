@@ -19,6 +19,7 @@ type Settings struct {
 	FilePartners []FilePartner `toml:"file_partner,omitempty"`
 	Gateway      *Gateway      `toml:"gateway,omitempty"`
 	AS2Partners  []AS2Partner  `toml:"as2_partner,omitempty"`
+	EBMSPartners []EBMSPartner `toml:"ebms_partner,omitempty"`
 	Backup       Backup        `toml:"backup,omitempty"`
 	Retention    Retention     `toml:"retention,omitempty"`
 	Metrics      Metrics       `toml:"metrics,omitempty"`
