@@ -2,6 +2,9 @@ module leitpult
 
 go 1.26.0
 
+// Some AS2 partners have certificates with a negative serial number.
+godebug x509negativeserial=1
+
 require (
 	fyne.io/fyne/v2 v2.7.1
 	github.com/go-json-experiment/json v1.27.2

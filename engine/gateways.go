@@ -13,6 +13,7 @@ import (
 
 	"leitpult/engine/client"
 	"leitpult/engine/gateway"
+	"leitpult/engine/gateway/as2"
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
@@ -41,7 +42,7 @@ func (n *Node) Gateway() *gateway.Gateway { return n.gateway }
 // GatewayURL is where the gateway listens, without a path, or "" if it does not.
 func (n *Node) GatewayURL() string { return n.gatewayAPI.url() }
 
-// GatewayCertificate returns the one that outside partners must be given, or nil while there are none.
+// GatewayCertificate returns the one that outside partners must be given, or nil without a [gateway] table.
 func (n *Node) GatewayCertificate() *x509.Certificate {
 	if own := n.plan.Load().gateway.own; len(own) > 0 {
 		return own[0].Certificate
@@ -53,12 +54,28 @@ func (n *Node) newGateway() *gateway.Gateway {
 	return gateway.New(gateway.Config{
 		Store: n.store, Router: n.router, Registry: n.registry, Forms: n.forms, Attachments: n.Attachments, Apps: n.Apps,
 		Key: func() *rsa.PrivateKey { return n.plan.Load().gateway.key }, Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
+		FormerKeys: n.recentKeys,
 	})
+}
+
+// recentKeys returns a sender's keys as the desks would accept them, and those that an own desk has used within a message's lifetime.
+func (n *Node) recentKeys(sender ucri.OID) (keys []*rsa.PublicKey) {
+	for _, pin := range n.pins.Verifiers(sender) {
+		keys = append(keys, pin.Key)
+	}
+	own, _ := n.OwnKeys(sender) // it fails for all but an own desk
+	for _, key := range own {
+		if key.Use == KeyFormer && n.opts.Clock.Now().Sub(key.Since) < ucri.MaxTimeout {
+			keys = append(keys, key.Public)
+		}
+	}
+	return keys
 }
 
 // gatewayRoutes has one route for each protocol.
 func (n *Node) gatewayRoutes() http.Handler {
 	routes := http.NewServeMux()
+	routes.Handle(as2.Path, as2.NewHandler(n.gateway))
 	return routes
 }
 
@@ -74,6 +91,9 @@ func (n *Node) planGateway(p *plan) (err error) {
 		return fmt.Errorf("[gateway]: %w", err)
 	}
 	// Each protocol adds its partners here, with addOutsider.
+	if err := n.planAS2(p); err != nil {
+		return err
+	}
 
 	shared, err := n.issuers(&s.Gateway.Listener)
 	if err != nil {
@@ -85,8 +105,9 @@ func (n *Node) planGateway(p *plan) (err error) {
 	if g.tls, err = n.serverTLS(s.Gateway.OID, s.GatewayListener(), settings.TLS, shared); err != nil {
 		return fmt.Errorf("[gateway]: %w", err)
 	}
-	if g.tls != nil && g.tls.ClientCAs == nil && len(g.callers) > 0 { // some partners must show a certificate, and others need not
-		g.tls.ClientAuth, g.tls.ClientCAs = tls.VerifyClientCertIfGiven, shared
+	if g.tls != nil && g.tls.ClientCAs == nil && len(g.callers) > 0 {
+		// Access verifies it for the partners that must show one. The others may show any, or none.
+		g.tls.ClientAuth, g.tls.ClientCAs = tls.RequestClientCert, shared
 	}
 	return nil
 }
@@ -103,6 +124,16 @@ func (n *Node) gatewayCredentials(s settings.Settings, key *rsa.PrivateKey) (own
 	for _, files := range [][2]string{{g.SigningCertFile, g.SigningKeyFile}, {g.FormerCertFile, g.FormerKeyFile}} {
 		if files[0] == "" {
 			continue
+		}
+		if files[1] == "" { // the self-signed one, after a change to another
+			chain, err := pki.LoadCertificates(n.Path(files[0]))
+			if err != nil {
+				return nil, err
+			}
+			if !key.PublicKey.Equal(chain[0].PublicKey) {
+				return nil, errors.New("former_cert_file needs former_key_file, unless it is the gateway's self-signed certificate")
+			}
+			return append(own, gateway.Credentials{Certificate: chain[0], Key: key}), nil
 		}
 		pair, err := pki.LoadKeyPair(n.Path(files[0]), n.Path(files[1]))
 		if err != nil {

@@ -44,8 +44,8 @@ func (r Reader) ExchangeOnWire(partner string, outbound bool, wireID string) (Ex
 
 // ExchangesOf returns those of a UCRI message between a participant and a partner, oldest first.
 func (r Reader) ExchangesOf(partner, participant, messageID string) ([]Exchange, error) {
-	return all(r, exchangeFields, selectExchange+`INDEXED BY exchange_message
-		WHERE message_id = ? AND partner = ? AND participant = ? ORDER BY id`, messageID, partner, participant)
+	return all(r, exchangeFields, selectExchange+`WHERE id IN (SELECT id FROM exchange WHERE message_id = ?1
+		UNION SELECT exchange FROM exchange_envelope WHERE message_id = ?1) AND +partner = ?2 AND participant = ?3 ORDER BY id`, messageID, partner, participant)
 }
 
 // Conversation returns the latest exchanges of a conversation with a partner, latest first.
@@ -75,8 +75,14 @@ func (tx *Tx) AddExchange(x *Exchange) (err error) {
 
 // UpdateExchange stores how far x has come.
 func (tx *Tx) UpdateExchange(x Exchange) error {
-	return tx.exec(`UPDATE exchange SET stage = ?, proof = ?, detail = ?, tries = ?, due_at = ?, reply_to = ?, settled_at = ? WHERE id = ?`,
-		x.Stage, x.Proof, x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.SettledAt), x.ID)
+	return tx.exec(`UPDATE exchange SET stage = ?, proof = ?, detail = ?, tries = ?, due_at = ?, reply_to = ?, settled_at = ?,
+		participant = ?, message_id = ? WHERE id = ?`,
+		x.Stage, x.Proof, x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.SettledAt), x.Participant, x.MessageID, x.ID)
+}
+
+// NoteEnvelope lets ExchangesOf find an exchange by any of the messages that it became.
+func (tx *Tx) NoteEnvelope(exchange int64, messageID string) error {
+	return tx.exec(`INSERT OR IGNORE INTO exchange_envelope VALUES (?, ?)`, exchange, messageID)
 }
 
 // KeepEvidence stores a part of an exchange, unless it is empty.
@@ -91,7 +97,8 @@ func (tx *Tx) KeepEvidence(exchange int64, part string, content []byte) error {
 // has their message, as it does in an open case.
 func (tx *Tx) EraseExchanges(cutoff time.Time, limit int) (int, error) {
 	gone, err := tx.changes(`DELETE FROM exchange WHERE id IN (SELECT id FROM exchange x WHERE at < ? AND stage != 'held'
-		AND NOT EXISTS (SELECT 1 FROM desk_message WHERE message_id = x.message_id AND x.message_id != '') LIMIT ?)`, millis(cutoff), limit)
+		AND NOT EXISTS (SELECT 1 FROM desk_message WHERE message_id = x.message_id AND x.message_id != '')
+		AND NOT EXISTS (SELECT 1 FROM exchange_envelope e JOIN desk_message d ON d.message_id = e.message_id WHERE e.exchange = x.id) LIMIT ?)`, millis(cutoff), limit)
 	if gone == 0 {
 		return 0, err
 	}

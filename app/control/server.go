@@ -43,7 +43,7 @@ type route interface {
 }
 
 func routes() []route {
-	return []route{Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), OwnCard(), AddPartner(), RemovePartner(), Partners(), Running(), Erase(), PublicKey(), Keys(), AddKey(), RotateKey(), AcceptKey(), RequestCertificate(), UseCertificate()}
+	return []route{Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), OwnCard(), AddPartner(), RemovePartner(), Partners(), Running(), Erase(), PublicKey(), Keys(), AddKey(), RotateKey(), AcceptKey(), RequestCertificate(), UseCertificate(), GatewayCertificate()}
 }
 
 // Server offers a node's jobs.

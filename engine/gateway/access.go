@@ -28,7 +28,7 @@ func (a Access) Authenticates() bool { return a.ClientName != "" || a.Login.User
 
 // Admit reports whether a request shows what is demanded, and else answers it with 403 or 401.
 func (a Access) Admit(w http.ResponseWriter, r *http.Request) bool {
-	if a.ClientName != "" && (r.TLS == nil || !slices.ContainsFunc(r.TLS.VerifiedChains, a.holds)) {
+	if a.ClientName != "" && (r.TLS == nil || !a.holds(r.TLS.PeerCertificates)) {
 		http.Error(w, "the agreed TLS client certificate is needed", http.StatusForbidden)
 		return false
 	}
@@ -40,12 +40,20 @@ func (a Access) Admit(w http.ResponseWriter, r *http.Request) bool {
 	return true
 }
 
-func (a Access) holds(chain []*x509.Certificate) bool {
-	leaf := chain[0]
+// holds judges the certificates of a handshake, which has proved only that the caller has the first one's key.
+func (a Access) holds(shown []*x509.Certificate) bool {
+	if len(shown) == 0 || a.Issuers == nil { // which to Verify would mean the system's
+		return false
+	}
+	leaf, between := shown[0], x509.NewCertPool()
+	for _, c := range shown[1:] {
+		between.AddCert(c)
+	}
+	_, err := leaf.Verify(x509.VerifyOptions{Roots: a.Issuers, Intermediates: between, KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth}})
 	named := leaf.Subject.SerialNumber == a.ClientName || leaf.Subject.CommonName == a.ClientName ||
 		slices.Contains(pki.OIDs(leaf), ucri.OID(a.ClientName)) ||
 		slices.ContainsFunc(leaf.DNSNames, func(host string) bool { return strings.EqualFold(host, a.ClientName) })
-	return named && pki.RootedIn(chain, a.Issuers)
+	return named && err == nil
 }
 
 // sameText compares digests, so that its time tells nothing, not even a length.

@@ -54,6 +54,7 @@ func documentOf(to Partner, e *ucri.Envelope) (Document, error) {
 // messagesIn returns the UCRI messages that a partner's document stands for, or none if it is any other document.
 func (l *Line) messagesIn(d Document) ([]ucri.Payload, error) {
 	from := l.Partner()
+	d.Body = bytes.TrimPrefix(d.Body, []byte("\ufeff"))
 	data := func(t ucri.MessageType) []ucri.Payload {
 		return []ucri.Payload{{Type: t, ContentType: ucri.ContentJSON, Data: string(d.Body)}}
 	}

@@ -33,7 +33,8 @@ type Config struct {
 	Forms       *registry.Forms
 	Attachments func() *attach.Service
 	Apps        func() *apps.Catalogue
-	Key         func() *rsa.PrivateKey // signs for all partners
+	Key         func() *rsa.PrivateKey                 // signs for all partners
+	FormerKeys  func(sender ucri.OID) []*rsa.PublicKey // with which a message that is under way may be signed
 	Clock       clock.Clock
 	Log         *slog.Logger
 	Changes     *notify.Hub
@@ -129,6 +130,7 @@ const (
 	ReceiptPart Part = "receipt"
 
 	envelopesPart Part = "envelopes" // what an inbound message became
+	memoPart      Part = "memo"
 )
 
 // Exchange is what a timeline shows of one message to or from a partner.

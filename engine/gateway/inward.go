@@ -5,12 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"time"
 
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/router"
-	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 )
@@ -114,13 +111,13 @@ func (l *Line) admit(ctx context.Context, a Arrival) (x store.Exchange, receipt 
 		tx.OnCommit(l.toPassOn.Wake)
 		return errors.Join(
 			tx.KeepEvidence(x.ID, string(MessagePart), a.Wire.Bytes()), tx.KeepEvidence(x.ID, string(ReceiptPart), receipt.Bytes()),
-			tx.KeepEvidence(x.ID, string(envelopesPart), envelopes), l.journal(tx, x))
+			keepEnvelopes(tx, x.ID, envelopes), l.journal(tx, x))
 	})
 	return x, receipt, err
 }
 
-// translate returns the checked envelopes for a message's documents, as a batch, and notes in x for whom they are.
-func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]byte, error) {
+// translate returns the checked envelopes for a message's documents, and notes in x for whom they are.
+func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]*ucri.Envelope, error) {
 	if open, err := l.cfg.Store.OpenExchanges(x.Partner); err != nil || len(open) >= maxHeld && !l.inTurn(*x) {
 		return nil, cmp.Or(err, ErrHoldFull)
 	}
@@ -136,7 +133,7 @@ func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]b
 		}
 	}
 	if count := len(payloads) + len(others); count == 0 || count > ucri.MaxBatch {
-		return nil, ucri.Errorf(ucri.BadPeerRequest, "a message must carry from 1 to %d documents", ucri.MaxBatch)
+		return nil, Refusal("a message must carry from 1 to %d documents", ucri.MaxBatch)
 	}
 	if len(payloads) > 0 && x.Number == Unordered {
 		x.Conversation = cmp.Or(conversationOf(payloads[0]), x.Conversation)
@@ -157,14 +154,7 @@ func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]b
 		}
 		payloads = append(payloads, p)
 	}
-	var batch [][]byte
-	for _, p := range payloads {
-		// NACK, so that a message which nobody fetched in time comes back to be sent again: its receipt was a promise.
-		e := &ucri.Envelope{Source: l.oid, Destination: to.ID, Payload: p, Ack: ucri.AckFailures, Timeout: ucri.MaxTimeout}
-		e.Complete(x.At)
-		x.Participant, x.MessageID, batch = string(to.ID), cmp.Or(x.MessageID, string(e.MessageID)), append(batch, e.JSON())
-	}
-	return ucri.Batch(batch), nil
+	return l.envelop(x, to.ID, payloads), nil
 }
 
 func (l *Line) check(to ucri.Participant, p ucri.Payload) error {
@@ -172,7 +162,7 @@ func (l *Line) check(to ucri.Participant, p ucri.Payload) error {
 	case p.Type.App == ucri.TransportApp:
 		return ucri.Errorf(ucri.TransportForbidden, "%s is not for participants", ucri.TransportApp)
 	case len(p.Data) > ucri.MaxRequestBytes:
-		return ucri.Errorf(ucri.BadPeerRequest, "the data is larger than %d MiB", ucri.MaxRequestBytes>>20)
+		return Refusal("the data is larger than %d MiB", ucri.MaxRequestBytes>>20)
 	}
 	if refusal := router.CheckPayload(l.cfg.Apps(), to, p); refusal != nil {
 		return refusal
@@ -194,74 +184,4 @@ func (l *Line) recipient(x store.Exchange, payloads []ucri.Payload) ucri.Partici
 	}
 	to, _ := l.cfg.Registry.Lookup(l.Partner().Desk)
 	return to.Participant
-}
-
-// inTurn reports whether all before a message in its conversation were passed on. 0 starts it, also anew.
-func (l *Line) inTurn(x store.Exchange) bool {
-	if x.Number <= 0 {
-		return true
-	}
-	all, _ := l.cfg.Store.Conversation(x.Partner, x.Conversation, 2*maxHeld) // on an error it stays held, and is looked at again
-	all = slices.DeleteFunc(all, func(o store.Exchange) bool { return o.Outbound || Stage(o.Stage) != Delivered || o.Number == Unordered })
-	return len(all) > 0 && slices.MaxFunc(all, func(a, b store.Exchange) int {
-		return cmp.Or(a.SettledAt.Compare(b.SettledAt), cmp.Compare(a.Number, b.Number))
-	}).Number+1 >= x.Number
-}
-
-// passOnHeld signs what has come in and gives it to the router. One that fails holds up no other but those behind it in
-// its conversation.
-func (l *Line) passOnHeld(ctx context.Context) (_ time.Duration, failure error) {
-	for progress := true; progress; {
-		open, err := l.cfg.Store.OpenExchanges(string(l.oid))
-		if err != nil {
-			return 0, err
-		}
-		progress, failure = false, nil
-		for _, x := range open {
-			if Stage(x.Stage) != Held || !l.inTurn(x) {
-				continue
-			}
-			err := l.passOn(ctx, x)
-			progress, failure = progress || err == nil, cmp.Or(failure, err)
-		}
-	}
-	return time.Minute, failure
-}
-
-// passOn is safe to repeat, since the router knows each envelope by its id.
-func (l *Line) passOn(ctx context.Context, x store.Exchange) error {
-	body, err := l.cfg.Store.Evidence(x.ID, string(envelopesPart))
-	if err != nil {
-		return err
-	}
-	envelopes, err := ucri.ParseBatch(body)
-	for _, e := range envelopes {
-		if err == nil {
-			e.Signature, err = signature.Sign(e, l.cfg.Key(), l.cfg.Forms.For(e.Destination).Form)
-		}
-		if err == nil {
-			err = l.cfg.Router.Session("gateway", []ucri.OID{l.oid}).Send(ctx, e)
-		}
-	}
-	if err == nil {
-		_, err = l.change(x.ID, Wire{}, func(x *store.Exchange) { x.Stage, x.SettledAt = string(Delivered), l.Now() })
-	}
-	return err
-}
-
-// takeStatus holds a message anew that the router could not deliver in time.
-func (l *Line) takeStatus(e *ucri.Envelope) error {
-	status, err := ucri.ParseDeliveryStatus(e.Payload.Data)
-	if err != nil || status.Code != ucri.StatusTimedOut {
-		l.cfg.Log.Warn("a partner's message did not reach its recipient", "message", status.RefMessageID, "status", status.Code)
-		return nil
-	}
-	all, err := l.cfg.Store.ExchangesOf(string(l.oid), string(status.Destination), string(status.RefMessageID))
-	for _, x := range all {
-		if err == nil && !x.Outbound {
-			_, err = l.change(x.ID, Wire{}, func(x *store.Exchange) { x.Stage = string(Held) })
-		}
-	}
-	l.toPassOn.Wake()
-	return err
 }

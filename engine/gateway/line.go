@@ -129,6 +129,9 @@ func (l *Line) noteReach(err error) {
 	l.cfg.Registry.Report(l.oid, reachable)
 }
 
+// NoteFault shows in Status why a request in the partner's name was turned away. Anyone can cause one, so it is not logged.
+func (l *Line) NoteFault(err error) { l.noteError(err) }
+
 func (l *Line) noteError(err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()

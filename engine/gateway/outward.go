@@ -52,7 +52,7 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 		}
 		return due, l.counter.Delivered(message.Sequence)
 	}
-	x, err := l.attemptFor(message, e)
+	x, err := l.attemptFor(ctx, message, e)
 	if refusal, refused := errors.AsType[*ucri.Error](err); refused {
 		return due, l.counter.Refused(message.Sequence, refusal)
 	}
@@ -65,8 +65,8 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 	case Stage(x.Stage) == Delivered:
 		return due, l.counter.Delivered(message.Sequence)
 	case Stage(x.Stage) == Refused:
-		// No code of UCRI's fits, and no other may be used. This one says that the recipient did not take the message.
-		cause := &ucri.Error{Code: ucri.BadPeerRequest, Reason: "The " + l.Partner().Protocol + " partner did not take the message", Message: x.Detail}
+		cause := Refusal("%s", x.Detail)
+		cause.Reason = "The " + l.Partner().Protocol + " partner did not take the message"
 		return due, l.counter.Refused(message.Sequence, cause)
 	case x.DueAt.After(message.ExpiresAt):
 		return message.ExpiresAt, nil
@@ -76,7 +76,7 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 }
 
 // attemptFor returns a message's exchange, and packs and stores one if it has none. So a receipt always finds its message.
-func (l *Line) attemptFor(message router.Outbound, e *ucri.Envelope) (x store.Exchange, err error) {
+func (l *Line) attemptFor(ctx context.Context, message router.Outbound, e *ucri.Envelope) (x store.Exchange, err error) {
 	all, err := l.cfg.Store.ExchangesOf(string(l.oid), string(e.Source), string(e.MessageID))
 	if err != nil {
 		return x, err
@@ -90,15 +90,16 @@ func (l *Line) attemptFor(message router.Outbound, e *ucri.Envelope) (x store.Ex
 	if last.Sequence == message.Sequence || Stage(last.Stage) == Delivered {
 		return last, nil
 	}
-	order, err := l.orderFor(e, message.ExpiresAt)
+	order, err := l.orderFor(ctx, e, message.ExpiresAt)
 	if err != nil {
 		return x, err
 	}
 	if last.ID != 0 && Stage(last.Stage) != Refused {
-		order.Earlier = &Parcel{ID: last.WireID}
-		if order.Earlier.Wire, err = l.wire(last, MessagePart); err != nil {
+		earlier, err := l.parcel(last)
+		if err != nil {
 			return x, err
 		}
+		order.Earlier = &earlier
 	}
 	parcel, err := l.Partner().Codec.Pack(order)
 	if err != nil {
@@ -112,15 +113,16 @@ func (l *Line) attemptFor(message router.Outbound, e *ucri.Envelope) (x store.Ex
 		if err := tx.AddExchange(&x); err != nil {
 			return err
 		}
-		return tx.KeepEvidence(x.ID, string(MessagePart), parcel.Bytes())
+		tx.OnCommit(l.cfg.Changes.Notify)
+		return errors.Join(tx.KeepEvidence(x.ID, string(MessagePart), parcel.Bytes()), tx.KeepEvidence(x.ID, string(memoPart), parcel.Memo))
 	})
 	return x, err
 }
 
-func (l *Line) orderFor(e *ucri.Envelope, expires time.Time) (Order, error) {
+func (l *Line) orderFor(ctx context.Context, e *ucri.Envelope, expires time.Time) (Order, error) {
 	// Beyond the gateway nobody can check the sender's signature against the registry.
-	if err := l.counter.Verify(e); err != nil {
-		return Order{}, ucri.Errorf(ucri.BadSignature, "%v", err)
+	if err := l.counter.Verify(ctx, e, l.cfg.FormerKeys(e.Source)); err != nil {
+		return Order{}, cmp.Or[error](ctx.Err(), ucri.Errorf(ucri.BadSignature, "%v", err))
 	}
 	document, err := documentOf(l.Partner(), e)
 	if err != nil {
@@ -134,6 +136,14 @@ func (l *Line) orderFor(e *ucri.Envelope, expires time.Time) (Order, error) {
 	return order, err
 }
 
+func (l *Line) parcel(x store.Exchange) (p Parcel, err error) {
+	p.ID = x.WireID
+	if p.Memo, err = l.cfg.Store.Evidence(x.ID, string(memoPart)); err == nil || errors.Is(err, store.ErrNotFound) {
+		p.Wire, err = l.wire(x, MessagePart)
+	}
+	return p, err
+}
+
 // post sends a parcel that has no receipt yet. It fails if the partner's server did not take it.
 func (l *Line) post(ctx context.Context, x store.Exchange, expires time.Time) (store.Exchange, error) {
 	p := l.Partner()
@@ -145,14 +155,14 @@ func (l *Line) post(ctx context.Context, x store.Exchange, expires time.Time) (s
 		// It may have arrived, so this is no refusal: it waits for a late receipt until it times out.
 		return l.change(x.ID, Wire{}, func(x *store.Exchange) { x.DueAt = expires })
 	}
-	wire, err := l.wire(x, MessagePart)
+	parcel, err := l.parcel(x)
 	if err != nil {
 		return x, err
 	}
-	status, answer, err := l.Call(ctx, http.MethodPost, p.URL, wire)
+	status, answer, err := l.Call(ctx, http.MethodPost, p.URL, parcel.Wire)
 	var receipt Receipt
 	if err == nil {
-		if receipt = p.Codec.Judge(Parcel{ID: x.WireID, Wire: wire}, status, answer); receipt.Stage == Unsent {
+		if receipt = p.Codec.Judge(parcel, status, answer); receipt.Stage == Unsent {
 			err = &client.Error{Problem: client.ServerFault, Status: status, Err: errors.New(receipt.Detail)}
 		}
 	}
@@ -188,19 +198,19 @@ func (l *Line) Settle(wireID string, judge func(sent Parcel) Receipt) (found boo
 	if errors.Is(err, store.ErrNotFound) {
 		return false, nil
 	}
-	var sent Wire
+	var sent Parcel
 	if err == nil {
-		sent, err = l.wire(x, MessagePart)
+		sent, err = l.parcel(x)
 	}
 	if err != nil {
 		return false, fmt.Errorf("find the message of a receipt: %w", err)
 	}
-	receipt := judge(Parcel{ID: wireID, Wire: sent})
+	receipt := judge(sent)
 	_, err = l.change(x.ID, receipt.Wire, func(x *store.Exchange) {
-		if receipt.Stage == Awaiting && Stage(x.Stage) == Unsent { // one that proves nothing must not end the retries
-			return
+		stage := x.Stage
+		if l.apply(x, receipt); receipt.Stage == Awaiting { // one that proves nothing must not end the retries
+			x.Stage = stage
 		}
-		l.apply(x, receipt)
 	})
 	l.toSend.Wake()
 	return true, err

@@ -79,6 +79,15 @@ type Order struct {
 type Parcel struct {
 	ID string // in the protocol, as receipts name it
 	Wire
+	Memo []byte // what the codec will need to judge a receipt; it is stored and not sent
+}
+
+// Refusal says that a message cannot cross the gateway. UCRI2 has no code for that and allows no other, so it takes the one
+// for a request that the other side does not take, with a reason of its own.
+func Refusal(format string, args ...any) *ucri.Error {
+	refusal := ucri.Errorf(ucri.BadPeerRequest, format, args...)
+	refusal.Reason = "The gateway cannot pass the message on"
+	return refusal
 }
 
 // Stage is how far an exchange has come.

@@ -1,7 +1,12 @@
 package router
 
 import (
+	"context"
+	"crypto/rsa"
+	"slices"
+
 	"leitpult/engine/notify"
+	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 )
@@ -27,11 +32,19 @@ func (c Counter) Waiting(after int64) ([]Outbound, error) {
 }
 
 // Verify checks a message's signature as its recipient would. One that its sender need not sign passes without.
-func (c Counter) Verify(e *ucri.Envelope) error {
-	if sender, _ := c.router.cfg.Registry.Lookup(e.Source); sender.SendsUnsigned && (e.Signature == "" || sender.Key == nil) {
+// The sender may have changed its key just after signing, so former ones count, or just before, so its registry is fetched anew.
+func (c Counter) Verify(ctx context.Context, e *ucri.Envelope, former []*rsa.PublicKey) error {
+	sender, _ := c.router.cfg.Registry.Lookup(e.Source)
+	if sender.SendsUnsigned && (e.Signature == "" || sender.Key == nil) {
 		return nil
 	}
 	_, err := c.router.verify(e)
+	if err == nil || slices.ContainsFunc(former, func(key *rsa.PublicKey) bool { _, err := signature.Verify(e, key); return err == nil }) {
+		return nil
+	}
+	if !sender.Local() && c.router.cfg.Peers.Refresh(ctx, sender.Peer) == nil {
+		_, err = c.router.verify(e)
+	}
 	return err
 }
 
