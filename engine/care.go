@@ -75,6 +75,7 @@ func (n *Node) gather() []metrics.Family {
 		metrics.Single("leitpult_certificates_expiring", "Certificates that end within 30 days.", len(h.Expiring)),
 		metrics.Single("leitpult_backup_trouble", "1 if the last backup failed or the next is overdue.", flag(h.Backup.Trouble())),
 		metrics.Single("leitpult_backup_last_timestamp_seconds", "When the newest scheduled backup was made, or 0.", max(h.Backup.Last.Unix(), 0)),
+		metrics.Single("leitpult_erasure_owed", "1 while the erase command is needed.", flag(h.TracesLeft)),
 		metrics.Single("go_goroutines", "Number of goroutines that currently exist.", runtime.NumGoroutine()),
 	}
 	totals, err := n.store.Totals()

@@ -8,6 +8,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/desk"
 	"leitpult/engine/peer"
+	"leitpult/engine/retention"
 	"leitpult/engine/ucri"
 )
 
@@ -46,6 +47,8 @@ type Health struct {
 	Expiring   []Certificate // the soonest first
 	Settings   Reloaded
 	Backup     backup.Status
+	TracesLeft bool   // of erased content, in a database too large to be written anew unasked
+	LastCrash  string // the path of the newest crash report
 }
 
 // Behind reports whether messages wait for the peer other than in passing.
@@ -58,6 +61,10 @@ func (n *Node) Health() Health {
 	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
 	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.Expiring(), n.Reloaded()
 	h.Backup = n.backups.Status()
+	h.TracesLeft, _ = retention.TracesLeft(n.store) // a store that cannot be read shows below
+	if n.opts.LastCrash != nil {
+		h.LastCrash = n.opts.LastCrash()
+	}
 	var err error
 	h.Peers, err = n.Peers()
 	h.StoreFault = cmp.Or(h.StoreFault, err)

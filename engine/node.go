@@ -63,6 +63,7 @@ type Options struct {
 	Log         *slog.Logger
 	Clock       clock.Clock
 	NoListeners bool
+	LastCrash   func() string // the path of the newest crash report, or ""; may be nil
 	Network     Network
 }
 

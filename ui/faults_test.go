@@ -1,12 +1,15 @@
 package ui_test
 
 import (
+	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"leitpult/engine/enginetest"
+	"leitpult/engine/retention"
 	"leitpult/store"
 	"leitpult/ui"
 	"leitpult/ui/uitest"
@@ -32,4 +35,39 @@ func TestABannerStandsWhileTheDiskTakesNothing(t *testing.T) {
 	w.See(banner, options.Home)
 	enginetest.Must(t, os.Remove(obstacle))
 	w.Gone(banner)
+}
+
+func TestAnEarlierCrashShowsWithItsReport(t *testing.T) {
+	options := enginetest.Options(t, uitest.Network())
+	options.LastCrash = func() string { return "logs/crash-1.txt" }
+	node, _ := enginetest.Run(t, options)
+	w := uitest.Open(t, &uitest.Host{Node: node, Created: &ui.Centre{}}, words.English)
+	w.See("Earlier crash")
+	w.Tap("Earlier crash")
+	w.See("logs/crash-1.txt")
+}
+
+func TestALargeDatabaseAsksForErasingUntilThatIsDone(t *testing.T) {
+	options := enginetest.Options(t, uitest.Network())
+	path, old := filepath.Join(options.Home, store.FileName), store.Draft{ID: "1", SavedAt: time.Now().AddDate(-1, 0, 0)}
+	db, err := store.Open(path)
+	enginetest.Must(t, err)
+	enginetest.Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(old) }))
+	enginetest.Must(t, db.Close())
+	raw, err := sql.Open("sqlite3", path)
+	enginetest.Must(t, err)
+	_, err = raw.ExecContext(t.Context(), `CREATE TABLE ballast AS SELECT zeroblob(?); DROP TABLE ballast`, retention.LargestUnasked)
+	enginetest.Must(t, err)
+	enginetest.Must(t, raw.Close())
+
+	node, _ := enginetest.Run(t, options)
+	w := uitest.Open(t, &uitest.Host{Node: node, Created: &ui.Centre{}}, words.English)
+	w.See("All in order")
+	enginetest.Must(t, node.Retention().Erase(t.Context(), time.Now(), retention.Daily))
+	w.See("Erasing incomplete")
+	w.Tap("Erasing incomplete")
+	w.See("leitpult erase")
+	w.Tap("OK")
+	enginetest.Must(t, node.Retention().Erase(t.Context(), time.Now(), retention.Thorough))
+	w.See("All in order")
 }

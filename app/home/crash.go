@@ -80,3 +80,11 @@ func (h Home) crashFiles() (reports, unused []string) {
 	}
 	return reports, unused
 }
+
+func (h Home) lastCrash() string {
+	reports, _ := h.crashFiles()
+	if len(reports) == 0 {
+		return ""
+	}
+	return reports[len(reports)-1]
+}

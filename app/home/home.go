@@ -118,7 +118,7 @@ func (c Centre) firstFile(preferences settings.Console) ([]byte, settings.Settin
 }
 
 func (h Home) options(s settings.Settings) engine.Options {
-	return engine.Options{Home: h.Dir, Settings: s, Passphrase: h.Passphrase, Version: h.Version, Log: h.Log}
+	return engine.Options{Home: h.Dir, Settings: s, Passphrase: h.Passphrase, Version: h.Version, Log: h.Log, LastCrash: h.lastCrash}
 }
 
 func (h Home) load() (engine.Options, error) {

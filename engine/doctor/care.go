@@ -57,12 +57,11 @@ func (h Home) backups() Finding {
 }
 
 func checkErasure(db *store.Store) Finding {
-	owed, owedErr := db.RewriteOwed()
-	totals, err := db.Totals()
+	left, err := retention.TracesLeft(db)
 	switch f := passed(Erasure, ""); {
-	case err != nil || owedErr != nil:
-		return f.failing(BadDatabase, errors.Join(err, owedErr))
-	case owed && totals.Bytes > retention.LargestUnasked:
+	case err != nil:
+		return f.failing(BadDatabase, err)
+	case left:
 		return f.warning(TracesLeft, nil)
 	default:
 		return f

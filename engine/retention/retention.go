@@ -20,6 +20,8 @@ import (
 const (
 	lookEvery = 15 * time.Minute
 	day       = 24 * time.Hour
+	// suspectLeap is longer than a weekend's sleep.
+	suspectLeap = 7 * day
 
 	// One transaction takes this many messages, cases or journal records, and then lets waiting messages through.
 	batch        = 50
@@ -56,15 +58,22 @@ type Eraser struct {
 }
 
 // Run erases until ctx ends. It goes by the earlier of two looks at the clock, so a date that is wrong for a moment
-// erases nothing.
+// erases nothing. After a leap ahead it rests for a day, in which somebody can put the date right.
 func (e Eraser) Run(ctx context.Context) {
-	for lastDay := (time.Time{}); ; {
-		before := e.Clock.Now().Round(0)
-		if !clock.Wait(ctx, e.Clock, lookEvery, nil) {
-			return
-		}
-		if now := e.Clock.Now().Round(0); now.Before(before) {
+	var lastDay time.Time
+	var rest time.Duration
+	for now := e.Clock.Now().Round(0); clock.Wait(ctx, e.Clock, lookEvery, nil); {
+		before := now
+		if now = e.Clock.Now().Round(0); now.Before(before) {
 			before = now
+		}
+		if now.Sub(before) > suspectLeap {
+			rest = day
+			e.Log.Warn("the date has leapt ahead, so nothing is erased for a day; check the clock", "from", before, "to", now)
+		}
+		if rest > 0 {
+			rest -= lookEvery
+			continue
 		}
 		depth := Routine
 		if today := before.Truncate(day); !today.Equal(lastDay) {
@@ -98,9 +107,20 @@ func (e Eraser) rewrite(ctx context.Context, depth Depth) error {
 		return err
 	}
 	if depth == Thorough || totals.Bytes <= LargestUnasked && (owed || depth == Daily) {
+		defer e.Changes.Notify() // TracesLeft may have ended
 		return e.Store.Rewrite(ctx)
 	}
 	return nil
+}
+
+// TracesLeft reports whether fragments of erased content may stay in a database until a Thorough pass.
+func TracesLeft(db *store.Store) (bool, error) {
+	owed, err := db.RewriteOwed()
+	if !owed {
+		return false, err
+	}
+	totals, err := db.Totals()
+	return totals.Bytes > LargestUnasked, err
 }
 
 func (e Eraser) eraseContent(ctx context.Context, cutoff time.Time) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -13,6 +14,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -208,7 +210,9 @@ func TestARunningNodeErasesByItself(t *testing.T) {
 		db, err := store.Open(filepath.Join(t.TempDir(), store.FileName))
 		Must(t, err)
 		defer db.Close()
-		Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(store.Draft{ID: "1", SavedAt: time.Now().Add(-90 * day)}) }))
+		Must(t, db.Write(func(tx *store.Tx) error {
+			return tx.SaveDraft(store.Draft{ID: "1", SavedAt: time.Now().Add(-90 * day)})
+		}))
 		ctx, stop := context.WithCancel(t.Context())
 		defer synctest.Wait()
 		defer stop()
@@ -219,6 +223,42 @@ func TestARunningNodeErasesByItself(t *testing.T) {
 			time.Sleep(13 * time.Hour)
 			if _, err := db.Draft("", "1"); !errors.Is(err, want) {
 				t.Errorf("at %v: %v, want %v", time.Now().UTC(), err, want)
+			}
+		}
+	})
+}
+
+// setClock is ahead by as much as a test says.
+type setClock struct {
+	clock.System
+	ahead atomic.Int64
+}
+
+func (c *setClock) Now() time.Time { return time.Now().Add(time.Duration(c.ahead.Load())) }
+
+func TestAWrongDateErasesNothingForADay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db, err := store.Open(filepath.Join(t.TempDir(), store.FileName))
+		Must(t, err)
+		defer db.Close()
+		Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(store.Draft{ID: "1", SavedAt: time.Now()}) }))
+		ctx, stop := context.WithCancel(t.Context())
+		defer synctest.Wait()
+		defer stop()
+		c := new(setClock)
+		go retention.Eraser{
+			Store: db, Clock: c, Log: slog.New(slog.DiscardHandler), Changes: new(notify.Hub),
+			Periods: func() settings.Retention { return settings.Retention{} },
+		}.Run(ctx)
+		synctest.Wait()
+		for i, phase := range []struct {
+			ahead, lasts time.Duration
+			want         error
+		}{{3650 * day, 23 * time.Hour, nil}, {0, 2 * time.Hour, nil}, {3650 * day, 25 * time.Hour, store.ErrNotFound}} {
+			c.ahead.Store(int64(phase.ahead))
+			time.Sleep(phase.lasts)
+			if _, err := db.Draft("", "1"); !errors.Is(err, phase.want) {
+				t.Errorf("phase %d: %v, want %v", i, err, phase.want)
 			}
 		}
 	})

@@ -9,15 +9,15 @@ import (
 	"leitpult/ui/words"
 )
 
-// concern is a badge that leads to the page on which a person can see to it. Without a status it is hidden.
+// concern is a badge that leads to where a person can see to it. Without a status it is hidden.
 type concern struct {
 	badge *kit.Badge
 	link  *link
 }
 
-func newConcern(env *kit.Env, page kit.PageID) concern {
+func newConcern(tapped func()) concern {
 	badge := kit.NewBadge(kit.Status{})
-	c := concern{badge, newLink(badge, func() { env.Open(page) })}
+	c := concern{badge, newLink(badge, tapped)}
 	c.link.Hide()
 	return c
 }
@@ -60,5 +60,17 @@ func settingsConcern(w *words.Words, h engine.Health) kit.Status {
 		return kit.Status{Tone: look.Info, Word: w.T("status.restart_pending")}
 	default:
 		return kit.Status{}
+	}
+}
+
+// upkeepConcern is what only an administrator can see to, with advice in place of a page.
+func upkeepConcern(w *words.Words, h engine.Health) (s kit.Status, advice string) {
+	switch {
+	case h.TracesLeft:
+		return kit.Status{Tone: look.Warning, Word: w.T("status.traces_left")}, w.T("status.advice.traces_left")
+	case h.LastCrash != "":
+		return kit.Status{Tone: look.Warning, Word: w.T("status.crashed")}, w.T("status.advice.crashed", words.With{"File": h.LastCrash})
+	default:
+		return kit.Status{}, ""
 	}
 }

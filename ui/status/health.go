@@ -20,16 +20,21 @@ func Health(env *kit.Env) kit.Screen {
 	badge := kit.NewBadge(verdict(env.Words, engine.Health{Condition: engine.Starting}))
 	content := kit.Row(badge, kit.Middle(kit.Word(env.T("status.details")).Small().Coloured(look.Info.Ink())))
 	network := newLink(content, func() { env.Open(route.Trouble{}) })
-	keys, settings := newConcern(env, route.Keys), newConcern(env, route.Settings)
-	all := kit.Row(network, keys.link, settings.link)
+	keys, settings := newConcern(func() { env.Open(route.Keys) }), newConcern(func() { env.Open(route.Settings) })
+	var chore kit.Status
+	var advice string
+	upkeep := newConcern(func() { env.Inform(chore.Word, advice) })
+	all := kit.Row(network, keys.link, settings.link, upkeep.link)
 	load := kit.Loader(env.Work,
 		func(_ context.Context, node *engine.Node) (engine.Health, error) { return node.Health(), nil },
 		func(_ *engine.Node, health engine.Health, _ error) {
 			badge.Set(verdict(env.Words, health))
 			keys.set(keysConcern(env.Words, health))
 			settings.set(settingsConcern(env.Words, health))
+			chore, advice = upkeepConcern(env.Words, health)
+			upkeep.set(chore)
 			// "All in order" must not stand beside a warning.
-			showIf(network, health.Condition != engine.Healthy || !keys.link.Visible() && !settings.link.Visible())
+			showIf(network, health.Condition != engine.Healthy || !keys.link.Visible() && !settings.link.Visible() && !upkeep.link.Visible())
 			all.Refresh()
 		})
 	return kit.Screen{Content: all, Refresh: func() { load(env.Node) }}
