@@ -193,3 +193,43 @@ func TestMessagesForARemovedPeerFailWithAStatus(t *testing.T) {
 		}
 	})
 }
+
+func TestThePeerAPIRefusesWithItsOwnCodesAndRelaysNothing(t *testing.T) {
+	onBench(t, func(t *testing.T, b *bench) {
+		update := func(signer ucri.OID) *ucri.Envelope {
+			e := ucri.AvailabilityUpdate{ID: partner, Status: ucri.Offline}.Envelope(neighbour, ours, time.Now())
+			if signer != "" {
+				e.Signature, _ = signature.Sign(e, Key(signer), signature.JCS)
+			}
+			return e
+		}
+		incomplete := Signed(t, partner, member, "x", signature.JCS)
+		incomplete.MessageID = ""
+		for what, c := range map[string]struct {
+			e    *ucri.Envelope
+			want ucri.Code
+		}{
+			"no messageId":         {incomplete, ucri.BadPeerRequest},
+			"for another peer":     {Signed(t, partner, third+".1", "x", signature.JCS), ucri.UnknownDestination},
+			"an unsigned update":   {update(""), ucri.BadSignature},
+			"another key's update": {update(third), ucri.BadSignature},
+		} {
+			if err := b.v.as.Send(t.Context(), c.e); ucri.CodeOf(err) != c.want {
+				t.Errorf("%s: %v, want %d", what, err, c.want)
+			}
+		}
+		if b.listed(partner).Status == ucri.Offline {
+			t.Error("a refused update was applied")
+		}
+		Must(t, b.v.as.Send(t.Context(), update(neighbour)))
+		time.Sleep(time.Second)
+		if got := b.listed(partner).Status; got != ucri.Offline {
+			t.Errorf("after a good update the participant is %s", got)
+		}
+		for _, e := range b.others.got(update("").Payload.Type.Schema) {
+			if passed, _ := ucri.ParseAvailabilityUpdate(e.Payload.Data); passed.ID == partner {
+				t.Error("the update was passed on")
+			}
+		}
+	})
+}

@@ -176,3 +176,22 @@ func TestLoadingWhatPeopleSave(t *testing.T) {
 	_, err = LoadKeyPair(file(t, certificate), file(t, certificate))
 	wantError(t, err, "no private key")
 }
+
+func TestALeafFollowsAClockThatIsSet(t *testing.T) {
+	var authority *Authority
+	var leaf func() (*tls.Certificate, error)
+	// Each bubble's clock starts at the same moment, so the second one sets it back.
+	for _, ahead := range []time.Duration{5 * 365 * day, 0} {
+		synctest.Test(t, func(t *testing.T) {
+			if authority == nil {
+				authority = newAuthority(t)
+				leaf = authority.Leaf("1.2.3", nil)
+				must(leaf())
+			}
+			time.Sleep(ahead)
+			if _, err := must(leaf()).Leaf.Verify(x509.VerifyOptions{Roots: authority.Pool()}); err != nil {
+				t.Errorf("at %v: %v", time.Now(), err)
+			}
+		})
+	}
+}
