@@ -56,7 +56,7 @@ func TestAnOutsideSystemSendsWithCurl(t *testing.T) {
 	c.write("els.secret", "a secret for this test\n")
 	s := c.serve()
 
-	_, script, _ := strings.Cut(c.read("../docs/configuration.md"), "```sh\nURL=")
+	_, script, _ := strings.Cut(c.read("../docs/dispatch-system.md"), "```sh\nURL=")
 	_, script, _ = strings.Cut(script, "\n")
 	script, _, _ = strings.Cut(script, "```")
 	shell := exec.Command("sh", "-ec", script)
