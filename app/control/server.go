@@ -43,7 +43,11 @@ type route interface {
 }
 
 func routes() []route {
-	return []route{Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), OwnCard(), AddPartner(), RemovePartner(), Partners(), Running(), Erase(), PublicKey(), Keys(), AddKey(), RotateKey(), AcceptKey(), RequestCertificate(), UseCertificate(), GatewayCertificate()}
+	return []route{
+		Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), Running(), Erase(),
+		OwnCard(), AddPartner(), RemovePartner(), Partners(), GatewayCertificate(), ImportAgreement(),
+		PublicKey(), Keys(), AddKey(), RotateKey(), AcceptKey(), RequestCertificate(), UseCertificate(),
+	}
 }
 
 // Server offers a node's jobs.
