@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"leitpult/engine/gateway/entity"
+	"leitpult/engine/textfile"
 	"leitpult/engine/ucri"
 )
 
@@ -74,6 +75,9 @@ func ReadMDN(report entity.Entity) (mdn MDN, err error) {
 
 // summary returns the start of a partner's text, on one line.
 func summary(text []byte) string {
+	if decoded, err := textfile.Decode(text[:min(len(text), entity.MaxHeader)]); err == nil {
+		text = decoded
+	}
 	start := strings.ToValidUTF8(string(text[:min(len(text), 4*maxReason)]), "?")
 	return ucri.Shorten(strings.Join(strings.Fields(start), " "), maxReason)
 }

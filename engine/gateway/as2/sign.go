@@ -37,14 +37,14 @@ func sign(e entity.Entity, by gateway.Credentials, digest Digest, micalg string)
 	return entity.Multipart(`multipart/signed; protocol="application/pkcs7-signature"; micalg=`+micalg, e, entity.New(h, entity.EncodeBase64(der))), nil
 }
 
-// signature is a detached SignedData with one signer.
-type signature struct {
+// signedData is a detached signature with one signer.
+type signedData struct {
 	*pkcs7.PKCS7
 	digest  Digest // "" if it is unknown
 	carried []*x509.Certificate
 }
 
-func parseSignature(part entity.Entity) (s signature, err error) {
+func parseSignature(part entity.Entity) (s signedData, err error) {
 	ber, err := part.Content()
 	if err != nil {
 		return s, err
@@ -74,7 +74,7 @@ func parseSignature(part entity.Entity) (s signature, err error) {
 }
 
 // verify returns the one among the certificates that has signed content.
-func (s signature) verify(content []byte, among []*x509.Certificate) (*x509.Certificate, *Fault) {
+func (s signedData) verify(content []byte, among []*x509.Certificate) (*x509.Certificate, *Fault) {
 	named := s.Signers[0].IssuerAndSerialNumber
 	fault := faultf(AuthenticationFailed, "the signature is not by the partner's certificate, but by one with the serial number %.20x", named.SerialNumber.Bytes())
 	for _, c := range among {
