@@ -41,7 +41,7 @@ func (l *line) fetch(r *http.Request) (*http.Response, error) {
 	finish := l.x.begin(step)
 	err := error(errCut)
 	if !l.isCut() {
-		c.response, err = l.next.RoundTrip(r) //nolint:bodyclose // the download closes it
+		c.response, err = l.next.RoundTrip(r)
 	}
 	if step = c.outcome(step, "", err); err != nil {
 		finish(step)
