@@ -47,10 +47,10 @@ libraries() (
 pack_deb() {
 	root=$work/$1
 	arch=$(dpkg --print-architecture)
+	mkdir -p "$root/DEBIAN"
 	needs=$(libraries "$root/usr/bin/$1")
 	mv "$root/usr/share/doc/$1/NOTICES.txt" "$root/usr/share/doc/$1/copyright"
 	size=$(du -sk "$root" | cut -f1)
-	mkdir -p "$root/DEBIAN"
 	{
 		printf 'Package: %s\nVersion: %s\nArchitecture: %s\nMaintainer: %s\nInstalled-Size: %s\n' \
 			"$1" "$version" "$arch" "${MAINTAINER:-Leitpult maintainers}" "$size"
