@@ -9,7 +9,7 @@ import (
 // TeachToolkit makes Fyne's own dialogs and menus speak w's language. Fyne follows the system's locale and offers
 // no choice, so the words are registered under that locale. It belongs to the UI thread.
 func (w *Words) TeachToolkit() error {
-	catalogue := map[string]string{}
+	catalogue := map[string]string{"Quit": w.T("shell.quit")}
 	for id, name := range map[string]string{
 		"Cancel": "cancel", "Confirm": "confirm", "Copy": "copy", "Create Folder": "create_folder", "Cut": "cut",
 		"Enter filename": "enter_filename", "Error": "error", "Favourites": "favourites", "File": "file", "Folder": "folder",
