@@ -13,5 +13,7 @@ func (w *Window) dropped(_ fyne.Position, items []fyne.URI) {
 	}
 	if seat := w.active.seat; seat.screens[seat.page].Drop != nil {
 		seat.screens[seat.page].Drop(paths)
+	} else {
+		seat.env.Inform(seat.env.T("attachment.cannot"), seat.env.T("attachment.no_case"))
 	}
 }

@@ -17,6 +17,7 @@ const (
 	TransportApp = "patient_transport"
 	ResourceApp  = "resource_request"
 	NoteApp      = "notification_text"
+	FileApp      = "leitpult_files"
 )
 
 // Kind is what a message does to its case.

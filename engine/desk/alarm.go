@@ -23,6 +23,7 @@ const (
 	AlarmAbortion  AlarmKind = "abortion"
 	AlarmFailure   AlarmKind = "failure" // a sent message timed out or was refused
 	AlarmNote      AlarmKind = "note"
+	AlarmFile      AlarmKind = "file"
 	AlarmDoubtful  AlarmKind = "doubtful" // any other message with a doubtful signature
 )
 
@@ -83,6 +84,8 @@ func (d *Desk) raiseForArrival(tx *store.Tx, p paper) error {
 		kind = AlarmAbortion
 	case p.row.App == cases.NoteApp:
 		kind = AlarmNote
+	case p.announcesFile():
+		kind = AlarmFile
 	default:
 		return nil
 	}

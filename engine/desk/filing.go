@@ -41,6 +41,8 @@ func (d *Desk) newPaper(direction Direction, partner ucri.OID, e *ucri.Envelope,
 	return p
 }
 
+func (p paper) announcesFile() bool { return p.row.App == cases.FileApp && p.row.Schema == "offer" }
+
 // file stores a message, and in the same step its case's new state, its alarm and its journal record.
 func (d *Desk) file(tx *store.Tx, p paper) (id ID, err error) {
 	if p.fact != nil && p.row.CaseID == 0 {
@@ -56,7 +58,11 @@ func (d *Desk) file(tx *store.Tx, p paper) (id ID, err error) {
 			return 0, err
 		}
 	}
-	if err := d.refold(tx, p.row.CaseID, reopen); err != nil {
+	change := reopen
+	if p.row.App == cases.FileApp && !p.announcesFile() {
+		change = nil // how a transfer went is no news about the incident
+	}
+	if err := d.refold(tx, p.row.CaseID, change); err != nil {
 		return 0, err
 	}
 	if Direction(p.row.Direction) == Outbound {

@@ -164,10 +164,19 @@ func (d *dossier) stepFor(v verb) step {
 	return step{}
 }
 
+// asks reports whether a step only opens a panel, which may happen while the last one is being sent.
+func (v verb) asks() bool {
+	return slices.Contains([]verb{schedule, reject, complete, note, decline, assign}, v)
+}
+
 // take does a step, or opens the panel that asks for what it needs.
 func (p *pane) take(s step) {
 	d := p.shown
-	if d == nil || p.busy {
+	if d == nil || p.busy && !s.verb.asks() {
+		return
+	}
+	if s.verb.asks() {
+		p.ask(s)
 		return
 	}
 	switch s.verb {
@@ -177,8 +186,6 @@ func (p *pane) take(s step) {
 		p.agree(cases.DecideUnit{RequestID: s.unit.ID, Accept: true}, nil)
 	case deploy:
 		p.act(d, cases.Deploy{RequestID: s.unit.ID, Vehicle: s.vehicle}, nil)
-	case schedule, reject, complete, note, decline, assign:
-		p.ask(s)
 	case sendAgain:
 		p.sendAgain(d.lost())
 	case passOn:

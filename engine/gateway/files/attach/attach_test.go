@@ -217,3 +217,25 @@ func TestABackupCarriesTheFiles(t *testing.T) {
 	_, north, south = twoDesks(t, o)
 	wantArrival(t, north, south)
 }
+
+func TestAFileRingsButItsReceiptLeavesAClosedCaseClosed(t *testing.T) {
+	a, b := peered(t)
+	breakOff := b.line.stall()
+	attachPlan(t, a.seat, b.seat)
+	b.awaitStall(t)
+	alarms, _, err := b.Alarms(t.Context())
+	if Must(t, err); len(alarms) == 0 || alarms[len(alarms)-1].Kind != desk.AlarmFile {
+		t.Errorf("the alarms are %+v", alarms)
+	}
+	theCase := func() desk.CaseSummary {
+		listed, err := a.Cases(t.Context(), desk.CaseQuery{})
+		Must(t, err)
+		return listed[0]
+	}
+	Must(t, a.CloseCase(t.Context(), theCase().ID))
+	breakOff()
+	wantArrival(t, a.seat, b.seat)
+	if theCase().Open {
+		t.Error("the receipt opened the case again")
+	}
+}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"leitpult/engine/cases"
 	"leitpult/engine/desk"
 	"leitpult/engine/gateway/files"
 	"leitpult/engine/ucri"
@@ -15,7 +16,7 @@ import (
 )
 
 // App is Leitpult's own app, which carries the standard's metadata and the case's id.
-const App = "leitpult_files"
+const App = cases.FileApp
 
 // OfferType is the message that announces a file.
 func OfferType() ucri.MessageType { return ucri.MessageType{App: App, Version: "1.0", Schema: "offer"} }
