@@ -73,15 +73,20 @@ func as2Keyring(stdin io.Reader, keyFile, certFile string) (k as2.Keyring, err e
 	return k, nil
 }
 
-// readSavedMessage reads a file with HTTP header lines and a body, which may be binary.
-func readSavedMessage(stdin io.Reader, name string) (saved entity.Entity, err error) {
+// readWireFile reads a gateway's message as it was saved, which may be binary.
+func readWireFile(stdin io.Reader, name string) (file []byte, err error) {
 	const limit = gateway.MaxWire + entity.MaxHeader
-	var file []byte
 	if name != "-" {
 		file, err = textfile.ReadRaw(name, limit)
 	} else if file, err = io.ReadAll(io.LimitReader(stdin, limit+1)); len(file) > limit {
 		err = gateway.ErrTooLarge
 	}
+	return file, err
+}
+
+// readSavedMessage reads a file with HTTP header lines and a body.
+func readSavedMessage(stdin io.Reader, name string) (saved entity.Entity, err error) {
+	file, err := readWireFile(stdin, name)
 	if err != nil {
 		return saved, err
 	}
@@ -145,7 +150,7 @@ func explainSignature(tell func(label string, value any), m *as2.Message, keys a
 	default:
 		tell("signature", "verified, by "+m.Signer.Subject.String())
 	}
-	if err := as2.CheckValidity(m.Signer, time.Now()); err != nil {
+	if err := pki.CheckValidity(m.Signer, time.Now()); err != nil {
 		tell("warning", err)
 	}
 }

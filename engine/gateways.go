@@ -14,6 +14,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/as2"
+	"leitpult/engine/gateway/ebms"
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
@@ -76,6 +77,7 @@ func (n *Node) recentKeys(sender ucri.OID) (keys []*rsa.PublicKey) {
 func (n *Node) gatewayRoutes() http.Handler {
 	routes := http.NewServeMux()
 	routes.Handle(as2.Path, as2.NewHandler(n.gateway))
+	routes.Handle(ebms.Path, ebms.NewHandler(n.gateway))
 	return routes
 }
 
@@ -91,7 +93,7 @@ func (n *Node) planGateway(p *plan) (err error) {
 		return fmt.Errorf("[gateway]: %w", err)
 	}
 	// Each protocol adds its partners here, with addOutsider.
-	if err := n.planAS2(p); err != nil {
+	if err := errors.Join(n.planAS2(p), n.planEBMS(p)); err != nil {
 		return err
 	}
 

@@ -6,7 +6,7 @@ set -eu
 compiler="gcc libc6-dev ca-certificates"
 window="pkg-config libgl-dev libgl1-mesa-dri libx11-dev libxcursor-dev libxi-dev libxinerama-dev libxrandr-dev
 	libxxf86vm-dev libxkbcommon-dev libasound2-dev"
-tests="gnome-keyring dbus curl openssl poppler-utils nginx-light libxml2-utils"
+tests="gnome-keyring dbus curl openssl poppler-utils nginx-light libxml2-utils xmlsec1"
 packers="dpkg-dev zip gcc-mingw-w64-x86-64"
 camera="xvfb xdotool openbox x11-xkb-utils imagemagick"
 
@@ -75,7 +75,7 @@ advise_elsewhere() {
 			"  Windows: MSYS2 with mingw-w64-ucrt-x86_64-gcc, and Go from https://go.dev/dl/"
 		exit 1
 	fi
-	if [ "$purpose" = test ] && ! { have curl && have openssl && have gnome-keyring-daemon && have nginx && have xmllint; }; then
+	if [ "$purpose" = test ] && ! { have curl && have openssl && have gnome-keyring-daemon && have nginx && have xmllint && have xmlsec1; }; then
 		say "Some tests are skipped unless these are installed: $tests"
 	fi
 	if [ "$purpose" = screenshots ] && ! { have Xvfb && have xdotool && have openbox && have setxkbmap && have import; }; then

@@ -26,13 +26,25 @@ type Access struct {
 // Authenticates reports whether a request that it admits is known to be the partner's.
 func (a Access) Authenticates() bool { return a.ClientName != "" || a.Login.User != "" }
 
-// Admit reports whether a request shows what is demanded, and else answers it with 403 or 401.
+// Allows reports whether a request shows what is demanded.
+func (a Access) Allows(r *http.Request) bool { return a.hasCertificate(r) && a.hasLogin(r) }
+
+func (a Access) hasCertificate(r *http.Request) bool {
+	return a.ClientName == "" || r.TLS != nil && a.holds(r.TLS.PeerCertificates)
+}
+
+func (a Access) hasLogin(r *http.Request) bool {
+	user, secret, _ := r.BasicAuth()
+	return a.Login.User == "" || sameText(user+":"+secret, a.Login.User+":"+a.Login.Secret)
+}
+
+// Admit is Allows, and answers a request that is not allowed with 403 or 401.
 func (a Access) Admit(w http.ResponseWriter, r *http.Request) bool {
-	if a.ClientName != "" && (r.TLS == nil || !a.holds(r.TLS.PeerCertificates)) {
+	if !a.hasCertificate(r) {
 		http.Error(w, "the agreed TLS client certificate is needed", http.StatusForbidden)
 		return false
 	}
-	if user, secret, _ := r.BasicAuth(); a.Login.User != "" && !sameText(user+":"+secret, a.Login.User+":"+a.Login.Secret) {
+	if !a.hasLogin(r) {
 		w.Header().Set("WWW-Authenticate", `Basic realm="gateway", charset="UTF-8"`)
 		http.Error(w, "the agreed user and password are needed", http.StatusUnauthorized)
 		return false

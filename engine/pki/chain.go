@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"fmt"
 	"slices"
+	"time"
 )
 
 // RootedIn reports whether a chain that a handshake has verified ends in one of the issuers.
@@ -49,4 +50,16 @@ func LoadRevocationLists(path string) (lists []*x509.RevocationList, err error) 
 		err = fmt.Errorf("%s holds no revocation list", path)
 	}
 	return lists, err
+}
+
+// CheckValidity says why a certificate does not count at a time, or returns nil.
+func CheckValidity(c *x509.Certificate, at time.Time) error {
+	switch {
+	case at.After(c.NotAfter):
+		return fmt.Errorf("the certificate of %s expired on %s", c.Subject, c.NotAfter.Format(time.DateOnly))
+	case at.Before(c.NotBefore):
+		return fmt.Errorf("the certificate of %s is not valid before %s", c.Subject, c.NotBefore.Format(time.RFC3339))
+	default:
+		return nil
+	}
 }

@@ -14,6 +14,7 @@ import (
 
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/entity"
+	"leitpult/engine/pki"
 	"leitpult/engine/ucri"
 )
 
@@ -121,7 +122,7 @@ func (m *Message) verify(k Keyring) (fault *Fault) {
 	if m.Signer, fault = s.verify(m.digested, k.Theirs); fault != nil {
 		return fault
 	}
-	if err := CheckValidity(m.Signer, k.ValidAt); err != nil && !k.ValidAt.IsZero() {
+	if err := pki.CheckValidity(m.Signer, k.ValidAt); err != nil && !k.ValidAt.IsZero() {
 		return faultf(AuthenticationFailed, "%v", err)
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/entity"
+	"leitpult/engine/pki"
 	"leitpult/engine/ucri"
 )
 
@@ -32,9 +33,9 @@ func (a *Agreement) Pack(o gateway.Order) (parcel gateway.Parcel, err error) {
 		digested = e.Body
 	}
 	if a.Send.Encrypted {
-		valid := slices.IndexFunc(a.Theirs, func(c *x509.Certificate) bool { return CheckValidity(c, o.Now) == nil })
+		valid := slices.IndexFunc(a.Theirs, func(c *x509.Certificate) bool { return pki.CheckValidity(c, o.Now) == nil })
 		if valid < 0 {
-			return parcel, gateway.Refusal("cannot encrypt: %v", CheckValidity(a.Theirs[0], o.Now))
+			return parcel, gateway.Refusal("cannot encrypt: %v", pki.CheckValidity(a.Theirs[0], o.Now))
 		}
 		if e, err = encrypt(e, a.Theirs[valid], a.Cipher); err != nil {
 			return parcel, gateway.Refusal("%v", err)

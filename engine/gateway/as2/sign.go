@@ -95,15 +95,3 @@ func (s signedData) verify(content []byte, among []*x509.Certificate) (*x509.Cer
 	}
 	return nil, fault
 }
-
-// CheckValidity says why a certificate does not count at a time, or returns nil.
-func CheckValidity(c *x509.Certificate, at time.Time) error {
-	switch {
-	case at.After(c.NotAfter):
-		return fmt.Errorf("the certificate of %s expired on %s", c.Subject, c.NotAfter.Format(time.DateOnly))
-	case at.Before(c.NotBefore):
-		return fmt.Errorf("the certificate of %s is not valid before %s", c.Subject, c.NotBefore.Format(time.RFC3339))
-	default:
-		return nil
-	}
-}

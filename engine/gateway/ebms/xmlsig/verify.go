@@ -165,7 +165,7 @@ func envelopeForm(transforms []*xmltree.Element, signature *xmltree.Element) (fo
 	if !enveloped {
 		return form, fmt.Errorf("%w: the enveloped-signature transform is missing", ErrMalformed)
 	}
-	form.Omit = func(e *xmltree.Element) bool { return e == signature || filtered && forHop(e) }
+	form.Omit = func(e *xmltree.Element) bool { return e == signature || filtered && ForHop(e) }
 	return form, nil
 }
 

@@ -66,8 +66,8 @@ func ds(local string) xmltree.Name { return xmltree.Name{Space: Space, Prefix: "
 
 func plain(local string) xmltree.Name { return xmltree.Name{Local: local} }
 
-// forHop reports whether an element is for the next hop alone, which may remove it or add its own.
-func forHop(e *xmltree.Element) bool {
+// ForHop reports whether an element is for the next hop alone, which may remove it or add its own.
+func ForHop(e *xmltree.Element) bool {
 	actor := e.Attr(SOAPSpace, "actor")
 	return actor == ActorNextMSH || actor == ActorNext
 }
@@ -125,7 +125,7 @@ func addReferences(to, envelope, signature *xmltree.Element, payloads []Payload,
 		filter.Bindings = append(filter.Bindings, xmltree.Binding{Prefix: "SOAP", Space: SOAPSpace})
 	}
 	add(inclusiveForm)
-	finish(whole, xmltree.Canonicalisation{Omit: func(e *xmltree.Element) bool { return e == signature || filtered && forHop(e) }}.Of(envelope))
+	finish(whole, xmltree.Canonicalisation{Omit: func(e *xmltree.Element) bool { return e == signature || filtered && ForHop(e) }}.Of(envelope))
 	for _, p := range payloads {
 		finish(to.Add(ds("Reference")).With(plain("URI"), "cid:"+p.ID), p.Body)
 	}
