@@ -232,7 +232,11 @@ func TestEDIReachesDeskAsFileAndEvidenceExpires(t *testing.T) {
 	if kept := south.evidence(x, gateway.MessagePart).Body; string(kept) != edi {
 		t.Errorf("the evidence is %q", kept)
 	}
-	enginetest.Must(t, south.desk().MarkRead(t.Context(), m.ID))
+	alarms, _, err := south.desk().Alarms(t.Context()) // retention spares a message until its alarm is acknowledged
+	if err != nil || len(alarms) != 1 {
+		t.Fatalf("the file raises %d alarms: %v", len(alarms), err)
+	}
+	enginetest.Must(t, south.desk().Acknowledge(t.Context(), alarms[0].ID))
 	enginetest.Must(t, south.Retention().Erase(t.Context(), time.Now().AddDate(20, 0, 0), retention.Routine))
 	if kept := south.evidence(x, gateway.MessagePart).Raw; kept != nil {
 		t.Errorf("past its period, the evidence is %q", kept)

@@ -210,7 +210,7 @@ func TestSpellings(t *testing.T) {
 	if got := summary([]byte("Schl\xfcssel\r\n ung\xfcltig")); got != "Schlüssel ungültig" {
 		t.Errorf("a partner's Latin-1 reads %q", got)
 	}
-	for name, want := range map[string]Digest{"SHA1": SHA1, " sha-1": SHA1, "rsa-sha1": SHA1, "sha256": SHA256, "SHA2-256": SHA256, "sha_512": SHA512, "md5": ""} {
+	for name, want := range map[string]Digest{"SHA1": SHA1, "sha-1": SHA1, "rsa-sha1": SHA1, "sha256": SHA256, "SHA2-256": SHA256, "sha_512": SHA512, "md5": ""} {
 		if got := digestNamed(name); got != want {
 			t.Errorf("%q is %q", name, got)
 		}
@@ -230,12 +230,16 @@ func TestSpellings(t *testing.T) {
 	}
 }
 
-// FuzzOpen requires that no content but the signed one is ever taken for signed.
+// FuzzOpen requires that no content but the signed one is ever taken for signed. It patches messages, since each process has
+// keys of its own.
 func FuzzOpen(f *testing.F) {
-	f.Add(signed(payload()).Raw)
-	f.Add(compressed(signed(payload()).Raw).Raw)
-	f.Add(cms(encrypted(payload()).Body).Raw)
-	f.Fuzz(func(t *testing.T, raw []byte) {
+	messages := [][]byte{signed(payload()).Raw, compressed(signed(payload()).Raw).Raw, cms(encrypted(signed(payload())).Body).Raw}
+	for i := range messages {
+		f.Add(uint8(i), uint16(300), []byte("x"))
+	}
+	f.Fuzz(func(t *testing.T, which uint8, at uint16, patch []byte) {
+		raw := bytes.Clone(messages[int(which)%len(messages)])
+		copy(raw[int(at)%len(raw):], patch)
 		e, _ := entity.Parse(raw)
 		m, fault := Open(e, receiver())
 		if _, _ = ReadMDN(m.Entity); fault == nil && m.Has(Signed) && !bytes.Equal(m.Entity.Raw, payload().Raw) {

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // MaxParts is how many parts a multipart may have.
@@ -42,7 +43,7 @@ func (e Entity) Parts() (parts []Entity, _ error) {
 			if withCR {
 				raw = bytes.TrimSuffix(raw, []byte("\r"))
 			}
-			part, err := Parse(raw[:len(raw):len(raw)])
+			part, err := Parse(slices.Clip(raw))
 			if err != nil {
 				return nil, fmt.Errorf("part %d: %w", len(parts)+1, err)
 			}
