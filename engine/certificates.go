@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/store"
@@ -27,15 +28,22 @@ const (
 	OwnAuthority   Purpose = "own_ca"
 	OwnCertificate Purpose = "own"     // in a cert_file, with its chain
 	TrustedIssuer  Purpose = "trusted" // in a ca_file
+
+	GatewaySigner Purpose = "gateway"      // ours, for signatures and encryption
+	GatewayTLS    Purpose = "gateway_tls"  // in a cert_file of the gateway or an outside partner
+	OutsideSigner Purpose = "outside"      // an outside partner's, for signatures and encryption
+	OutsideNext   Purpose = "outside_next" // its second, during a roll-over
+	OutsideIssuer Purpose = "outside_ca"   // of its TLS certificates
 )
 
 // Certificate is one that this node depends on.
 type Certificate struct {
 	Purpose      Purpose
-	Peer         ucri.OID // whose CA it is, if a peer's
+	Peer         ucri.OID // the peer or outside partner whose it is, if any
 	File         string
 	Subject      string
 	Issuer       string
+	Fingerprint  string
 	Hosts        []string
 	NotAfter     time.Time
 	RenewsItself bool
@@ -48,7 +56,12 @@ func (c Certificate) Expiring(now time.Time) bool { return c.NotAfter.Sub(now) <
 // the own CA issues are left out: they are made anew whenever they are needed.
 func (n *Node) Certificates() []Certificate {
 	own := describe(Certificate{Purpose: OwnAuthority, File: n.CAFile(), RenewsItself: true}, n.authority.Certificate())
-	all := append([]Certificate{own}, n.plan.Load().certificates...)
+	p := n.plan.Load()
+	all := append([]Certificate{own}, p.certificates...)
+	if len(p.gateway.own) > 0 {
+		file := cmp.Or(p.settings.Gateway.SigningCertFile, n.selfSignedFile())
+		all = append(all, describe(Certificate{Purpose: GatewaySigner, File: file}, p.gateway.own[0].Certificate))
+	}
 	slices.SortStableFunc(all, func(a, b Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
 	return all
 }
@@ -75,13 +88,17 @@ func (n *Node) certificatesOf(s settings.Settings) (all []Certificate, err error
 	if s.Remote != nil {
 		note("", s.Remote.CertFile, s.Remote.CAFile)
 	}
+	files = append(files, gatewayFiles(s)...)
 	for i, file := range files {
-		if slices.ContainsFunc(files[:i], func(f Certificate) bool { return f.File == file.File && f.Purpose == file.Purpose }) {
+		if slices.ContainsFunc(files[:i], file.repeats) {
 			continue
 		}
 		content, err := n.certificates(file.File)
 		if err != nil {
 			return nil, err
+		}
+		if file.Purpose == OutsideSigner || file.Purpose == OutsideNext {
+			content = content[:min(len(content), 1)] // its chain is not relied on
 		}
 		for _, c := range content {
 			succeeds := func(next *x509.Certificate) bool {
@@ -95,11 +112,19 @@ func (n *Node) certificatesOf(s settings.Settings) (all []Certificate, err error
 	return all, nil
 }
 
+// repeats reports whether another entry stands for the same. Outside partners that share a file each have theirs.
+func (c Certificate) repeats(other Certificate) bool {
+	return c.File == other.File && c.Purpose == other.Purpose && (c.Peer == other.Peer || c.Purpose == TrustedIssuer)
+}
+
 func usesTLS(l *settings.Listener) bool { return l != nil && l.TLS != settings.TLSOff }
+
+// Describe returns what people are shown of a certificate that is not in force yet.
+func Describe(c *x509.Certificate) Certificate { return describe(Certificate{}, c) }
 
 func describe(as Certificate, c *x509.Certificate) Certificate {
 	as.Subject, as.Issuer = cmp.Or(c.Subject.CommonName, c.Subject.String()), cmp.Or(c.Issuer.CommonName, c.Issuer.String())
-	as.NotAfter, as.Hosts = c.NotAfter, slices.Clone(c.DNSNames)
+	as.NotAfter, as.Hosts, as.Fingerprint = c.NotAfter, slices.Clone(c.DNSNames), pki.Fingerprint(c)
 	for _, address := range c.IPAddresses {
 		as.Hosts = append(as.Hosts, address.String())
 	}

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"path/filepath"
 	"strings"
 
 	"leitpult/engine/client"
@@ -117,7 +116,7 @@ func (n *Node) planGateway(p *plan) (err error) {
 func (n *Node) gatewayCredentials(s settings.Settings, key *rsa.PrivateKey) (own []gateway.Credentials, err error) {
 	g := s.Gateway
 	if g.SigningCertFile == "" {
-		certificate, err := pki.SelfSigned(filepath.Join(n.Path(authorityDir), gatewayCertificate), key, g.OID, s.Node.OperatorName)
+		certificate, err := n.selfSigned(s, key)
 		if err != nil {
 			return nil, err
 		}

@@ -39,8 +39,9 @@ type Health struct {
 	StoreFault    error
 	Link          desk.Link // of the desk that is worst off; up if there is none
 	Peers         []PeerStatus
-	Away, Stalled int // peers
-	Waiting       int // messages for the peers that are Behind
+	Outside       []OutsideStatus
+	Away, Stalled int // peers and outside partners
+	Waiting       int // messages for the peers that are Behind, and the outside partners that are away
 
 	// What needs a person, whatever the verdict.
 	KeyChanges int
@@ -81,6 +82,13 @@ func (n *Node) Health() Health {
 		}
 		if p.Behind(h.At) {
 			h.Waiting += p.Waiting
+		}
+	}
+	h.Outside, err = n.Outside()
+	h.StoreFault = cmp.Or(h.StoreFault, err)
+	for _, p := range h.Outside {
+		if p.Reachable == ucri.Offline {
+			h.Away, h.Waiting = h.Away+1, h.Waiting+p.Waiting
 		}
 	}
 	h.Condition = h.judge(n.Info().Status == ucri.Starting)

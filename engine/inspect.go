@@ -9,6 +9,7 @@ import (
 
 	"leitpult/engine/client"
 	"leitpult/engine/clock"
+	"leitpult/engine/gateway"
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
@@ -38,7 +39,7 @@ type Inspection struct{ node *Node }
 // the keys that a start would make.
 func Inspect(o Options) (*Inspection, error) {
 	o.Clock = clock.System{}
-	n := &Node{opts: o}
+	n := &Node{opts: o, inspected: true}
 	n.plan.Store(&plan{settings: o.Settings})
 	dir := n.Path(authorityDir)
 	_, err := os.Stat(n.CAFile())
@@ -69,6 +70,9 @@ func (i *Inspection) Settings() settings.Settings { return i.node.Settings() }
 
 // Certificates is Node.Certificates. Before Load has worked, it has the own CA alone.
 func (i *Inspection) Certificates() []Certificate { return i.node.Certificates() }
+
+// Outside returns the partners outside UCRI2. Before Load has worked, there are none.
+func (i *Inspection) Outside() []gateway.Partner { return i.node.plan.Load().gateway.partners }
 
 // Listening returns the addresses, as the settings write them, that the node holds now.
 func (n *Node) Listening() (addresses []string) {

@@ -87,6 +87,8 @@ type Node struct {
 	plan    atomic.Pointer[plan]
 	started atomic.Bool // from a successful Open to Close
 
+	inspected bool // it is an Inspection's, and so writes nothing into the home
+
 	reloading chan struct{} // held while the settings are read or changed
 	reloaded  atomic.Pointer[Reloaded]
 

@@ -61,7 +61,7 @@ func stopAt(before Report, failure Finding) (report Report) {
 
 func call(ctx context.Context, caller *client.Client, to ucri.OID, s settings.Settings) Report {
 	ctx, progress := client.Trace(ctx)
-	report := logIn(ctx, caller, progress)
+	report := reach(caller.URL(), progress, func() error { return caller.Login(ctx) })
 	if report.Failed() {
 		return report
 	}
@@ -88,13 +88,13 @@ func call(ctx context.Context, caller *client.Client, to ucri.OID, s settings.Se
 	return append(report, judgeClock(progress()))
 }
 
-// logIn goes through all steps up to the token with one request, and tells from how far that got which has failed.
-func logIn(ctx context.Context, caller *client.Client, progress func() client.Progress) Report {
-	target, err := url.Parse(caller.URL())
+// reach goes through all steps up to the token with one request, and tells from how far that got which has failed.
+func reach(to string, progress func() client.Progress, request func() error) Report {
+	target, err := url.Parse(to)
 	if err != nil {
 		return stopAt(nil, Finding{Step: Name}.failing(OwnFault, err))
 	}
-	err = caller.Login(ctx)
+	err = request()
 	got := progress()
 	address := net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), map[string]string{"http": "80", "https": "443"}[target.Scheme]))
 	proxied := got.Dialled != "" && !strings.EqualFold(got.Dialled, address)

@@ -123,7 +123,7 @@ func (c Cause) Party() Party {
 	case CertificateOID, Starting, Faulty, DeskNotListed, EntriesDropped, NoDate,
 		Cause(client.CertificateRefused), Cause(client.ServerFault), Cause(client.TooLarge):
 		return Partner
-	case Handshake, Incompatible, ClockDifference, KeyChanged, Cause(client.Unreachable), Cause(client.NoAnswer),
+	case Handshake, NoEndpoint, Incompatible, ClockDifference, KeyChanged, Cause(client.Unreachable), Cause(client.NoAnswer),
 		Cause(client.UntrustedServer), Cause(client.WrongServerName), Cause(client.ExpiredServer), Cause(client.LoginRefused):
 		return Both
 	default:

@@ -148,7 +148,7 @@ func judgeCertificate(c engine.Certificate, now time.Time) Finding {
 
 func (h Home) ports(ctx context.Context) (report Report) {
 	s := h.Options.Settings
-	for _, l := range []*settings.Listener{s.ClientAPI, s.PeerAPI} {
+	for _, l := range []*settings.Listener{s.ClientAPI, s.PeerAPI, s.GatewayListener()} {
 		if l == nil {
 			continue
 		}
@@ -228,7 +228,7 @@ func judgeDisk(free int64, err error) Finding {
 }
 
 // testLinks tests all connections at once, so that dead ones do not add up their deadlines.
-func testLinks(ctx context.Context, from Centre) (links []Link) {
+func testLinks(ctx context.Context, from *engine.Inspection) (links []Link) {
 	s := from.Settings()
 	if s.Remote != nil {
 		links = append(links, Link{})
@@ -240,6 +240,10 @@ func testLinks(ctx context.Context, from Centre) (links []Link) {
 	for i := range links {
 		tests.Go(func() { links[i].Report = Connection(ctx, from, links[i].OID) })
 	}
+	outside := make([]Link, len(from.Outside()))
+	for i, p := range from.Outside() {
+		tests.Go(func() { outside[i] = Link{OID: p.OID, Name: "(" + p.Protocol + ")", Report: Outside(ctx, p)} })
+	}
 	tests.Wait()
-	return links
+	return append(links, outside...)
 }

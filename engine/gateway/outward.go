@@ -66,7 +66,7 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 		return due, l.counter.Delivered(message.Sequence)
 	case Stage(x.Stage) == Refused:
 		cause := Refusal("%s", x.Detail)
-		cause.Reason = "The " + l.Partner().Protocol + " partner did not take the message"
+		cause.Reason = "The " + l.Partner().Protocol + declinedReason
 		return due, l.counter.Refused(message.Sequence, cause)
 	case x.DueAt.After(message.ExpiresAt):
 		return message.ExpiresAt, nil

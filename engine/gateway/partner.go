@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"leitpult/engine/ucri"
@@ -86,8 +87,19 @@ type Parcel struct {
 // for a request that the other side does not take, with a reason of its own.
 func Refusal(format string, args ...any) *ucri.Error {
 	refusal := ucri.Errorf(ucri.BadPeerRequest, format, args...)
-	refusal.Reason = "The gateway cannot pass the message on"
+	refusal.Reason = refusalReason
 	return refusal
+}
+
+const (
+	refusalReason  = "The gateway cannot pass the message on"
+	declinedReason = " partner did not take the message" // after the protocol's name
+)
+
+// IsRefusal reports whether a cause is a gateway's, here or at another Leitpult, and then whether it is its partner's.
+func IsRefusal(cause *ucri.Error) (is, byPartner bool) {
+	byPartner = cause.Code == ucri.BadPeerRequest && strings.HasSuffix(cause.Reason, declinedReason)
+	return byPartner || cause.Code == ucri.BadPeerRequest && cause.Reason == refusalReason, byPartner
 }
 
 // Stage is how far an exchange has come.

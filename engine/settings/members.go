@@ -6,9 +6,10 @@ import (
 	"leitpult/engine/ucri"
 )
 
-// Declares reports whether oid is the node's, a participant's or a peer's.
+// Declares reports whether oid is the node's, the gateway's, a participant's, a peer's or an outside partner's.
 func (s Settings) Declares(oid ucri.OID) bool {
-	return s.Node.OID == oid ||
+	return s.Node.OID == oid || s.Gateway != nil && s.Gateway.OID == oid ||
+		slices.ContainsFunc(s.OutsidePartners(), func(p OutsidePartner) bool { return p.OID == oid }) ||
 		slices.ContainsFunc(s.Participants, func(p Participant) bool { return p.OID == oid }) ||
 		slices.ContainsFunc(s.Peers, func(p Peer) bool { return p.OID == oid })
 }

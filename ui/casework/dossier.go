@@ -12,6 +12,7 @@ import (
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
+	"leitpult/ui/outside"
 	"leitpult/ui/sheet"
 )
 
@@ -25,8 +26,9 @@ type dossier struct {
 	partner    ucri.Participant
 	registered bool
 	files      []attach.File
-	noFiles    error // why none can be attached
-	whole      bool  // no text is cut short: it is for paper
+	receipts   map[desk.ID]outside.Receipt // the latest of each message that crossed the gateway
+	noFiles    error                       // why none can be attached
+	whole      bool                        // no text is cut short: it is for paper
 }
 
 // offer is the message that a case is about. It is read once, however often the case changes.
@@ -55,6 +57,9 @@ func readDossier(ctx context.Context, env *kit.Env, l lookup) (*dossier, error) 
 	if d.files, err = env.Node.Attachments().OfCase(c.ID); err != nil {
 		return nil, err
 	}
+	if d.receipts, err = readReceipts(env, c.Timeline); err != nil {
+		return nil, err
+	}
 	offered, ok := offerOf(c)
 	if !ok {
 		return d, nil
@@ -70,6 +75,20 @@ func readDossier(ctx context.Context, env *kit.Env, l lookup) (*dossier, error) 
 		d.vehicles, d.catalogues = env.Node.Catalogues().Mapping(c.Partner, catalogue.Resources)
 	}
 	return d, nil
+}
+
+func readReceipts(env *kit.Env, timeline []desk.Summary) (map[desk.ID]outside.Receipt, error) {
+	latest := map[desk.ID]outside.Receipt{}
+	for _, m := range timeline {
+		receipts, err := outside.Receipts(env, m)
+		if err != nil {
+			return nil, err
+		}
+		if len(receipts) > 0 {
+			latest[m.ID] = receipts[0]
+		}
+	}
+	return latest, nil
 }
 
 func readOffer(ctx context.Context, env *kit.Env, id desk.ID) (*offer, error) {

@@ -16,6 +16,7 @@ import (
 	"leitpult/ui/attachment"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
+	"leitpult/ui/outside"
 	"leitpult/ui/route"
 	"leitpult/ui/sequence"
 	"leitpult/ui/words"
@@ -39,6 +40,7 @@ type event struct {
 	inbound         bool
 	fileID          attach.ID // 0 unless it is a file
 	file            attachment.Standing
+	receipt         outside.Receipt
 }
 
 // eventsOf tells a case, oldest first. A file is one event, however many messages it has taken.
@@ -60,6 +62,7 @@ func eventsOf(env *kit.Env, d *dossier) (events []event) {
 
 func eventOf(env *kit.Env, d *dossier, m desk.Summary) event {
 	e := event{message: messageRoute(m), time: env.Time(m.At), what: env.Deed(env.Node.Apps(), m), text: eventText(env, d, m.Fact)}
+	e.receipt = d.receipts[m.ID]
 	if m.Direction == desk.Outbound {
 		e.who, e.status = env.T("mail.to", named(env, d.CaseSummary)), env.StateStatus(m.State)
 		return e
@@ -147,6 +150,9 @@ func (p *pane) eventView(e event) fyne.CanvasObject {
 	view := kit.Column(2, container.NewBorder(nil, nil, nil, side, kit.Column(0, what, kit.Line(words.Join(e.time, e.who)).Muted().Small())))
 	if e.text != "" {
 		view.Objects = append(view.Objects, kit.Copyable(ucri.Shorten(e.text, maxEventText), fyne.TextStyle{}))
+	}
+	if e.receipt.Word != "" {
+		view.Objects = append(view.Objects, e.receipt.View(p.Env, p.say))
 	}
 	if e.ignored {
 		view.Objects = append(view.Objects, kit.Paragraph(p.T("case.ignored")).Coloured(look.Warning.Ink()))

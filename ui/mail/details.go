@@ -6,6 +6,7 @@ import (
 
 	"leitpult/engine/catalogue"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway"
 	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
@@ -16,6 +17,9 @@ import (
 
 // mostIDs keeps a request for thousands of units quick to open. The JSON has them all.
 const mostIDs = 20
+
+// mostReason bounds the reason for a refusal, which for an unknown code is the other side's own text.
+const mostReason = 300
 
 // standing says how far a received message can be trusted, or what became of a sent one.
 func standing(env *kit.Env, l *letter) fyne.CanvasObject {
@@ -29,7 +33,7 @@ func standing(env *kit.Env, l *letter) fyne.CanvasObject {
 	var more string
 	switch {
 	case l.Cause != nil:
-		more = kit.OneLine(env.Refusal(l.Cause))
+		more = kit.Plain(env.Refusal(l.Cause), mostReason)
 	case l.State == desk.Delivered && l.Type.Schema == "incident":
 		more = env.T("mail.delivered_is_not_accepted")
 	case l.State == desk.Waiting && l.Envelope != nil && !l.AcceptedAt.IsZero():
@@ -81,6 +85,9 @@ func technical(env *kit.Env, l *letter) fyne.CanvasObject {
 	var cause string
 	if l.Cause != nil {
 		cause = l.Cause.Error()
+		if atGateway, _ := gateway.IsRefusal(l.Cause); atGateway { // its code is only borrowed
+			cause = l.Cause.Reason + ": " + l.Cause.Message
+		}
 	}
 	rows := kit.Column(kit.RowGap,
 		kit.Fact(env.T("mail.cause"), cause),

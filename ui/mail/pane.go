@@ -27,14 +27,16 @@ type pane struct {
 	shown            *letter // nil until the wanted one has loaded
 	raw, resending   bool
 	file             *filePart
+	receipts         *receiptPart
 }
 
 func newPane(env *kit.Env) *pane {
 	p := &pane{Env: env, content: kit.NewSlot(), problem: kit.NewSlot()}
-	p.file = newFilePart(env, func(outcome fyne.CanvasObject) {
+	say := func(outcome fyne.CanvasObject) {
 		p.problem.Set(kit.Inset(kit.Margin, kit.Gap, outcome))
 		p.content.Refresh()
-	}, p.content.Refresh)
+	}
+	p.file, p.receipts = newFilePart(env, say, p.content.Refresh), newReceiptPart(env, say, p.content.Refresh)
 	p.load = kit.Loader(env.Work, func(ctx context.Context, id desk.ID) (*letter, error) { return readLetter(ctx, env, id) }, p.show)
 	return p
 }
@@ -68,6 +70,7 @@ func (p *pane) openRaw() {
 func (p *pane) follow(listed []desk.Summary) {
 	if p.shown != nil {
 		p.file.follow(p.shown.Summary)
+		p.receipts.follow(p.shown.Summary)
 	}
 	i := slices.IndexFunc(listed, func(m desk.Summary) bool { return m.ID == p.wanted })
 	if p.shown == nil || i >= 0 && p.shown.State != listed[i].State || i < 0 && p.shown.Direction == desk.Outbound {
@@ -87,6 +90,7 @@ func (p *pane) show(id desk.ID, l *letter, err error) {
 		return
 	}
 	p.file.follow(l.Summary)
+	p.receipts.follow(l.Summary)
 	p.draw()
 	if l.Direction == desk.Inbound && !l.Read {
 		p.Work.Do(func(ctx context.Context) error { return p.Desk.MarkRead(ctx, id) }, p.report(p.T("mail.mark_failed")))
@@ -121,7 +125,7 @@ func (p *pane) draw() {
 	if p.raw {
 		body = kit.Lines(l.rawLines(p.Env))
 	} else {
-		body = kit.Scroll(details(p.Env, l))
+		body = kit.Scroll(kit.Column(kit.Margin, p.receipts.slot, details(p.Env, l)))
 	}
 	p.content.Set(kit.Under(kit.Column(0, kit.Inset(kit.Margin, kit.Gap+kit.Tight, head), p.file.slot, p.problem, widget.NewSeparator()), body))
 }

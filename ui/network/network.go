@@ -1,4 +1,4 @@
-// Package network is the screen of this node's connections: its peers, its listeners and a desk's link to a UCRM
+// Package network is the screen of this node's connections: its peers and outside partners, its listeners and a desk's link to a UCRM
 // elsewhere. It says what is wrong and what to do about it.
 package network
 
@@ -22,7 +22,7 @@ func Page() kit.Page {
 	return kit.Page{ID: route.Network, Group: kit.Network, Title: "network.title", Icon: theme.StorageIcon(), Key: fyne.Key5, New: newScreen}
 }
 
-// rowID is a peer's OID, or one of the two below.
+// rowID is a peer's or an outside partner's OID, or one of the two below.
 type rowID string
 
 const (
@@ -32,10 +32,12 @@ const (
 
 type screen struct {
 	*kit.Env
-	list   *kit.Master[rowID]
-	pane   *pane
-	health engine.Health
-	seek   bool // the next load selects what most needs attention
+	list    *kit.Master[rowID]
+	pane    *pane
+	health  engine.Health
+	tested  tested
+	refresh func()
+	seek    bool // the next load selects what most needs attention
 }
 
 func newScreen(env *kit.Env) kit.Screen {
@@ -44,10 +46,11 @@ func newScreen(env *kit.Env) kit.Screen {
 	load := kit.Loader(env.Work,
 		func(_ context.Context, node *engine.Node) (engine.Health, error) { return node.Health(), nil },
 		func(_ *engine.Node, health engine.Health, _ error) { s.update(health) })
+	s.refresh = func() { load(env.Node) }
 	return kit.Screen{
 		Content: kit.Beside(kit.ListWidth, kit.Titled(env.T("network.title"), s.list), s.pane.content),
 		Focus:   s.list,
-		Refresh: func() { load(env.Node) },
+		Refresh: s.refresh,
 		Receive: func(request kit.Request) { s.seek = s.seek || request == route.Trouble{} },
 		Commands: []kit.Command{
 			{Title: env.T("network.retry"), Key: fyne.KeyR, Run: s.retry},
@@ -61,6 +64,9 @@ func (s *screen) update(health engine.Health) {
 	var peers []kit.Item[rowID]
 	for _, p := range health.Peers {
 		peers = append(peers, s.peerItem(p))
+	}
+	for _, p := range health.Outside {
+		peers = append(peers, s.outsideItem(p))
 	}
 	slices.SortStableFunc(peers, func(a, b kit.Item[rowID]) int { return cmp.Or(byUrgency(a, b), cmp.Compare(a.Title, b.Title)) })
 	items := []kit.Item[rowID]{{Key: ownRow, Title: s.T("network.own"), Detail: string(s.Node.Settings().Node.OID), Status: s.ownStatus()}}
@@ -97,9 +103,12 @@ func (s *screen) peer(id rowID) (engine.PeerStatus, bool) {
 
 func (s *screen) show(id rowID) {
 	p, isPeer := s.peer(id)
+	o, isOutside := s.outsider(id)
 	switch remote := s.Node.Settings().Remote; {
 	case isPeer:
 		s.pane.show(s.peerReport(p))
+	case isOutside:
+		s.pane.show(s.outsideReport(o))
 	case id == linkRow && remote != nil:
 		s.pane.show(s.linkReport(*remote))
 	default:
@@ -111,12 +120,20 @@ func (s *screen) retry() {
 	current, _ := s.list.Current()
 	if p, isPeer := s.peer(current); isPeer {
 		s.Node.RetryNow(p.OID)
-		s.pane.acknowledge(s.T("network.retried", clockTime(s.Node.Clock().Now())))
+	} else if o, isOutside := s.outsider(current); isOutside {
+		s.retryOutsider(o.OID)
+	} else {
+		return
 	}
+	s.pane.acknowledge(s.T("network.retried", clockTime(s.Node.Clock().Now())))
 }
 
 func (s *screen) test() {
 	current, _ := s.list.Current()
+	if o, isOutside := s.outsider(current); isOutside {
+		s.testOutsider(o.OID)
+		return
+	}
 	p, _ := s.peer(current) // none stands for the desk's UCRM
 	s.Open(route.TestConnection{Peer: p.OID})
 }
@@ -124,6 +141,9 @@ func (s *screen) test() {
 func (s *screen) retryAll() {
 	for _, p := range s.health.Peers {
 		s.Node.RetryNow(p.OID)
+	}
+	for _, o := range s.health.Outside {
+		s.retryOutsider(o.OID)
 	}
 	s.pane.acknowledge(s.T("network.retried", clockTime(s.Node.Clock().Now())))
 }

@@ -36,11 +36,12 @@ func (s *screen) ownReport() report {
 		r.technical = []string{fault.Error()}
 	case s.Practice:
 		add(look.Info, "network.alone", "network.practice_hint")
-	case len(set.Peers) == 0 && set.Remote == nil:
+	case len(set.Peers) == 0 && len(s.health.Outside) == 0 && set.Remote == nil:
 		add(look.Info, "network.alone", "network.alone_hint")
 	case len(set.Peers) > 0 && s.Node.PeerURL() == "":
 		add(look.Warning, "network.deaf", "network.deaf_hint")
 	}
+	s.addGateway(&r)
 	return r
 }
 

@@ -1,6 +1,8 @@
 package network
 
 import (
+	"time"
+
 	"leitpult/engine"
 	"leitpult/engine/peer"
 	"leitpult/engine/registry"
@@ -82,15 +84,22 @@ func (s *screen) peerNotices(p engine.PeerStatus) []notice {
 }
 
 func (s *screen) peerTimes(p engine.PeerStatus) []fact {
+	times := s.contactTimes(p.LastContact, p.Waiting)
+	if p.Waiting > 0 {
+		times = append(times, fact{s.T("network.oldest"), s.ago(p.Oldest)})
+	}
+	return times
+}
+
+func (s *screen) contactTimes(last time.Time, waiting int) []fact {
 	contact, queue := fact{s.T("network.last_contact"), s.T("network.never")}, fact{s.T("network.waiting"), s.T("network.none")}
-	if !p.LastContact.IsZero() {
-		contact.value = s.ago(p.LastContact)
+	if !last.IsZero() {
+		contact.value = s.ago(last)
 	}
-	if p.Waiting == 0 {
-		return []fact{contact, queue}
+	if waiting > 0 {
+		queue.value = s.N("network.messages", waiting)
 	}
-	queue.value = s.N("network.messages", p.Waiting)
-	return []fact{contact, queue, {s.T("network.oldest"), s.ago(p.Oldest)}}
+	return []fact{contact, queue}
 }
 
 // pastError tells of an error that no longer holds. Only a refusal leaves something to do: its message never arrived.

@@ -40,7 +40,9 @@ func Sentence(w *words.Words, parties []trace.Party, s trace.Step) string {
 	default:
 		parts = append(parts, w.Or("", "sequence.passed."+variant(s), with))
 	}
-	if s.Error != 0 {
+	if s.Error == ucri.BadPeerRequest && s.Kind == trace.Fail { // a gateway borrows this code, so its number would mislead
+		parts = append(parts, w.Refusal(&ucri.Error{Code: s.Error}))
+	} else if s.Error != 0 {
 		reason := w.Refusal(&ucri.Error{Code: s.Error, Reason: w.T("sequence.unknown_cause")})
 		parts = append(parts, w.T("sequence.cause", words.With{"Code": strconv.Itoa(int(s.Error)), "Reason": reason}))
 	}

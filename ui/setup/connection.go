@@ -3,8 +3,6 @@ package setup
 import (
 	"cmp"
 	"errors"
-	"strings"
-	"unicode"
 
 	"leitpult/engine"
 	"leitpult/engine/settings"
@@ -35,9 +33,7 @@ func (s *screen) editListener(l listener) {
 	e, was := s.newEditor(), *l.in(&s.Settings)
 	draft := *cmp.Or(was, &settings.Listener{Listen: l.suggested})
 	listen := e.text("listen", &draft.Listen, "")
-	hosts := e.field("hosts", e.entry("hosts", strings.Join(draft.Hosts, ", "), "", func(text string) {
-		draft.Hosts = append([]string(nil), strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })...)
-	}))
+	hosts := e.list("hosts", &draft.Hosts)
 	mode := choice(e, "tls", "setup.tls.", cmp.Or(draft.TLS, l.usual), func(mode settings.TLSMode) { draft.TLS = mode },
 		settings.TLS, settings.MutualTLS, settings.TLSOff)
 	url := e.text("url", &draft.URL, "https://ucrm.example.org:9443"+ucri.PeerBasePath)

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"reflect"
 	"strings"
+	"unicode"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/container"
@@ -31,9 +32,13 @@ func overwrite[T any](saved *T, was, now T) error {
 	return nil
 }
 
+// wording is where an editor's texts are, each before its TOML key. A label or fault that is not there is the usual one.
+type wording struct{ label, hint, fault string }
+
 // editor takes the overview's place to change one table. Its inputs write into a draft, and are known by their TOML keys.
 type editor struct {
 	*screen
+	wording wording
 	fields  map[string]*kit.Field
 	files   map[string]*string // the values of the keys that name a file
 	first   fyne.Focusable
@@ -44,7 +49,10 @@ type editor struct {
 }
 
 func (s *screen) newEditor() *editor {
-	return &editor{screen: s, fields: map[string]*kit.Field{}, files: map[string]*string{}, trouble: kit.NewSlot()}
+	return &editor{
+		screen: s, wording: wording{"setup.label.", "setup.hint.", "setup.fault."},
+		fields: map[string]*kit.Field{}, files: map[string]*string{}, trouble: kit.NewSlot(),
+	}
 }
 
 // open shows the editor. Each row has one or two inputs.
@@ -58,7 +66,7 @@ func (e *editor) open(title string, save func(), rows ...fyne.CanvasObject) {
 }
 
 func (e *editor) field(key string, input fyne.CanvasObject) *kit.Field {
-	e.fields[key] = kit.NewField(e.T("setup.label."+key), e.Or("", "setup.hint."+key), input)
+	e.fields[key] = kit.NewField(e.Or(e.Or(key, "setup.label."+key), e.wording.label+key), e.Or("", e.wording.hint+key), input)
 	return e.fields[key]
 }
 
@@ -87,8 +95,20 @@ func (e *editor) text(key string, value *string, placeholder string) *kit.Field 
 	return e.field(key, e.entry(key, *value, placeholder, func(text string) { *value = text }))
 }
 
+// list is text for several values, which hold no space.
+func (e *editor) list(key string, values *[]string) *kit.Field {
+	return e.field(key, e.entry(key, strings.Join(*values, ", "), "", func(text string) {
+		*values = append([]string(nil), strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })...)
+	}))
+}
+
 // file is text for a path, with a button that looks for it.
 func (e *editor) file(key string, value *string) *kit.Field {
+	field, _ := e.fileEntry(key, value)
+	return field
+}
+
+func (e *editor) fileEntry(key string, value *string) (*kit.Field, *widget.Entry) {
 	e.files[key] = value
 	// Windows puts quotation marks around a path that it copies.
 	entry := e.entry(key, *value, "", func(text string) { *value = strings.Trim(text, `"`) })
@@ -105,7 +125,7 @@ func (e *editor) file(key string, value *string) *kit.Field {
 		picker.Show()
 		picker.Resize(fyne.NewSize(820, 540))
 	})
-	return e.field(key, container.NewBorder(nil, nil, nil, browse, entry))
+	return e.field(key, container.NewBorder(nil, nil, nil, browse, entry)), entry
 }
 
 // choice offers values whose wording is under prefix.

@@ -62,8 +62,9 @@ func (s *screen) faultsOfFile(err error) []string {
 }
 
 // wordProblem says what is wrong with a key, as exactly as the wording can.
-func (s *screen) wordProblem(key string, p settings.Problem) string {
-	return s.Or(s.T("setup.flaw."+string(p.Flaw)), "setup.fault."+key+"_"+string(p.Flaw))
+func (e *editor) wordProblem(key string, p settings.Problem) string {
+	fault := key + "_" + string(p.Flaw)
+	return e.Or(e.Or(e.T("setup.flaw."+string(p.Flaw)), "setup.fault."+fault), e.wording.fault+fault)
 }
 
 // nameOf names a participant as the registry does.
@@ -72,8 +73,9 @@ func (s *screen) nameOf(p settings.Participant) string {
 }
 
 // tell shows content in a dialog that has nothing to decide.
-func tell(env *kit.Env, title string, content fyne.CanvasObject) {
+func tell(env *kit.Env, title string, content fyne.CanvasObject) dialog.Dialog {
 	box := dialog.NewCustomWithoutButtons(title, kit.Wide(520, kit.Column(0, content, kit.Space(kit.Gap))), env.Window)
 	box.SetButtons([]fyne.CanvasObject{kit.NewDialogButton(env.T("shell.close"), nil, box.Hide)})
 	box.Show()
+	return box
 }

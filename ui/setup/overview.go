@@ -17,7 +17,8 @@ import (
 )
 
 func (s *screen) newSections() fyne.CanvasObject {
-	return kit.Column(kit.Margin+kit.Gap, s.centreSection(), s.participantSection(), s.accountSection(), s.connectionSection(), s.careSection())
+	return kit.Column(kit.Margin+kit.Gap, s.centreSection(), s.participantSection(), s.accountSection(), s.connectionSection(), s.careSection(),
+		s.gatewaySection())
 }
 
 // action is a button that changes the settings, and so waits while the file is broken.

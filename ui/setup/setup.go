@@ -1,5 +1,5 @@
 // Package setup is the Settings page, which edits leitpult.toml: the centre, its participants, accounts, listeners,
-// backups and retention.
+// backups, retention, and the partners outside UCRI2.
 package setup
 
 import (

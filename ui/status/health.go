@@ -54,7 +54,7 @@ func verdict(w *words.Words, h engine.Health) kit.Status {
 	case engine.Starting:
 		s = kit.Status{Tone: look.Info, Word: w.T("status.starting")}
 	case engine.PeersAway:
-		s.Word = w.T("status.peers_away", words.With{"Away": strconv.Itoa(h.Away), "Count": strconv.Itoa(len(h.Peers))})
+		s.Word = w.T("status.peers_away", words.With{"Away": strconv.Itoa(h.Away), "Count": strconv.Itoa(len(h.Peers) + len(h.Outside))})
 	case engine.PeersStalled:
 		s.Word = w.N("status.peers_stalled", h.Stalled)
 	case engine.MessagesWaiting:

@@ -99,6 +99,7 @@ func (c certificates) card(s *screen, i int) fyne.CanvasObject {
 	if one.Issuer != one.Subject {
 		card.Add(kit.Fact(s.T("keys.issuer"), one.Issuer))
 	}
+	card.Add(kit.Fact(s.T("outside.fingerprint"), one.Fingerprint))
 	card.Add(kit.Fact(s.T("keys.file"), one.File))
 	return kit.Card(card)
 }

@@ -6,6 +6,7 @@ import (
 
 	"leitpult/engine/apps"
 	"leitpult/engine/desk"
+	"leitpult/engine/gateway"
 	"leitpult/engine/ucri"
 )
 
@@ -32,7 +33,14 @@ func (w *Words) Ack(a ucri.Ack) string { return w.Or(string(a), "protocol.ack."+
 
 // Refusal says in a sentence why a message was refused. It leaves out e.Message, which is for technicians.
 func (w *Words) Refusal(e *ucri.Error) string {
-	return w.Or(e.Reason, "protocol.code."+strconv.Itoa(int(e.Code)))
+	switch atGateway, byPartner := gateway.IsRefusal(e); {
+	case byPartner:
+		return w.PartnerCause(e.Message)
+	case atGateway:
+		return w.T("outside.cannot_cross")
+	default:
+		return w.Or(e.Reason, "protocol.code."+strconv.Itoa(int(e.Code)))
+	}
 }
 
 // Label returns a schema's label in this language.
