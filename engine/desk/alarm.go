@@ -25,6 +25,10 @@ const (
 	AlarmNote      AlarmKind = "note"
 	AlarmFile      AlarmKind = "file"
 	AlarmDoubtful  AlarmKind = "doubtful" // any other message with a doubtful signature
+
+	// A transfer has failed, and goes on only if a person says so.
+	AlarmFileNotReceived  AlarmKind = "file_not_received"
+	AlarmFileNotDelivered AlarmKind = "file_not_delivered"
 )
 
 // Alarm is something that no dispatcher has acknowledged yet. It outlasts a restart.

@@ -34,7 +34,7 @@ func Stream(path string, write func(io.Writer) error) error {
 
 func replace(path string, write func(io.Writer) error) error {
 	dir := filepath.Dir(path)
-	if err := makeDir(dir); err != nil {
+	if err := MakeDir(dir); err != nil {
 		return err
 	}
 	temp, err := os.CreateTemp(dir, ".write-*.tmp")
@@ -59,13 +59,13 @@ func Rename(from, to string) error {
 	return SyncDir(filepath.Dir(to))
 }
 
-// makeDir is os.MkdirAll that also syncs each new directory's entry in its parent.
-func makeDir(dir string) error {
+// MakeDir is os.MkdirAll that also syncs each new directory's entry in its parent.
+func MakeDir(dir string) error {
 	parent := filepath.Dir(dir)
 	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || parent == dir {
 		return err
 	}
-	if err := makeDir(parent); err != nil {
+	if err := MakeDir(parent); err != nil {
 		return err
 	}
 	if err := os.Mkdir(dir, 0o700); err != nil && !errors.Is(err, fs.ErrExist) {

@@ -9,12 +9,17 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/widget"
+	"github.com/go-json-experiment/json"
 
 	"leitpult/engine/desk"
 	. "leitpult/engine/enginetest"
+	"leitpult/engine/gateway/files/attach"
+	"leitpult/engine/signature"
+	"leitpult/engine/ucri"
 	"leitpult/ui/uitest"
 )
 
@@ -85,6 +90,46 @@ func TestProgressLeavesTheTimelineAndTypingAlone(t *testing.T) {
 		t.Errorf("copying ended with %v", err)
 	}
 	r.wantSent(1)
+}
+
+// announcement offers a file on a host that is allowed for no partner, so nothing is called.
+func announcement(t *testing.T, incident string) string {
+	data, err := json.Marshal(attach.Offer{
+		Incident: incident, FileID: string(ucri.NewMessageID()), Name: "Lageplan.pdf", ContentType: "application/pdf", Size: 48_000_000,
+		ChecksumType: "SHA256", Checksum: strings.Repeat("ab", 32), URL: "https://127.0.0.1:20001/plan", At: time.Now(),
+	})
+	Must(t, err)
+	return string(data)
+}
+
+func TestAFailedFileRingsAndSaysWhatToDo(t *testing.T) {
+	r := newRoom(t)
+	r.receive("Brand")
+	alarms, _, err := r.north.Alarms(t.Context())
+	Must(t, err)
+	Must(t, r.north.Acknowledge(t.Context(), alarms[0].ID))
+	r.Send(r.south, desk.Outgoing{To: r.north.OID(), Type: attach.OfferType(), Data: announcement(t, r.theirs(1).Incident)})
+	r.See("File from "+south+" has not arrived", "Files: Lageplan.pdf", "Failed", "has not allowed for this sender", "Try again")
+}
+
+func TestADoubtfulFileIsFetchedOnlyAfterAQuestion(t *testing.T) {
+	r := newRoom(t)
+	e := Signed(t, outsider, r.north.OID(), "Brand", signature.JCS)
+	Must(t, r.outside.Send(t.Context(), e))
+	r.pick("Brand")
+	listed, err := r.north.Cases(t.Context(), desk.CaseQuery{})
+	Must(t, err)
+	e.MessageID, e.Signature = ucri.NewMessageID(), ""
+	e.Payload.Type, e.Payload.Data = attach.OfferType(), announcement(t, listed[0].Incident)
+	Must(t, r.outside.Send(t.Context(), e))
+	r.See("Not fetched", "Phone the sender before you fetch it")
+	r.Tap("Show")
+	r.Tap("Fetch anyway")
+	r.Tap("Cancel")
+	r.See("Not fetched")
+	r.Tap("Fetch anyway")
+	r.Tap("Fetch anyway")
+	r.See("Failed", "has not allowed for this sender")
 }
 
 func TestAPartnerThatTakesNoFilesIsNamed(t *testing.T) {

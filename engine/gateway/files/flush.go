@@ -1,6 +1,9 @@
 package files
 
 import (
+	"cmp"
+	"context"
+	"io"
 	"os"
 
 	"leitpult/engine/notify"
@@ -22,7 +25,7 @@ func flushBehind(file *os.File) *flusher {
 		var err error
 		for range f.due {
 			if err == nil {
-				err = file.Sync()
+				err = writeBack(file)
 			}
 		}
 		f.ended <- err
@@ -41,4 +44,19 @@ func (f *flusher) wrote(bytes int) {
 func (f *flusher) end() error {
 	close(f.due)
 	return <-f.ended
+}
+
+// Copy is io.Copy for a large file: it can be called off, tells how far it is, and leaves little for a file's last flush.
+func Copy(ctx context.Context, to io.Writer, from io.Reader, progress func(int64)) (copied int64, err error) {
+	file, onDisk := to.(*os.File)
+	if !onDisk {
+		return copyAlong(ctx, to, from, progress)
+	}
+	flush, before := flushBehind(file), int64(0)
+	copied, err = copyAlong(ctx, file, from, func(now int64) {
+		flush.wrote(int(now - before))
+		before = now
+		progress(now)
+	})
+	return copied, cmp.Or(flush.end(), err)
 }

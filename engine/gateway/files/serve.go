@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/hex"
+	"errors"
 	"io"
 	"net/http"
 	"os"
@@ -20,14 +21,24 @@ import (
 // Keep copies content to path, where it appears whole or not at all, and returns its size and checksum. Serving a copy
 // means that a published file never changes.
 func Keep(ctx context.Context, path string, content io.Reader, maxSize int64, progress func(int64)) (size int64, c Checksum, err error) {
+	part, err := os.OpenFile(path+PartSuffix, os.O_CREATE|os.O_WRONLY|os.O_TRUNC, 0o600)
+	if err != nil {
+		return 0, c, err
+	}
 	sum := sha256.New()
-	err = atomicfile.Stream(path, func(w io.Writer) (err error) {
-		if size, err = copyAlong(ctx, io.MultiWriter(w, sum), io.LimitReader(content, maxSize+1), progress); size > maxSize {
-			return fail(TooLarge, "the file has more than the limit of %d bytes", maxSize)
-		}
-		return err
-	})
-	return size, Checksum{Type: "SHA256", Hex: hex.EncodeToString(sum.Sum(nil))}, err
+	if size, err = Copy(ctx, part, io.TeeReader(io.LimitReader(content, maxSize+1), sum), progress); size > maxSize {
+		err = fail(TooLarge, "the file has more than the limit of %d bytes", maxSize)
+	}
+	if err == nil {
+		err = part.Sync()
+	}
+	if err = errors.Join(err, part.Close()); err == nil {
+		err = atomicfile.Rename(part.Name(), path)
+	}
+	if err != nil {
+		return size, c, errors.Join(err, removeAll(part.Name()))
+	}
+	return size, Checksum{Type: "SHA256", Hex: hex.EncodeToString(sum.Sum(nil))}, nil
 }
 
 // Holder is who may fetch a file: whoever shows a certificate under Issuers that names one of the OIDs, or the OIN (GB009).

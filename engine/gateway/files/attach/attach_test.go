@@ -3,9 +3,11 @@ package attach_test
 import (
 	"bytes"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -94,6 +96,8 @@ func TestAHostThatIsNotConfiguredIsNotCalledUntilItIs(t *testing.T) {
 		}
 	}
 	b.line.want(t)
+	a.wantAlarm(t, desk.AlarmFileNotDelivered, true)
+	b.wantAlarm(t, desk.AlarmFileNotReceived, true)
 
 	Must(t, b.node.Edit(func(s *settings.Settings) error {
 		s.FilePartners = []settings.FilePartner{{OID: a.opts.Settings.Node.OID, Hosts: []string{host}}}
@@ -102,6 +106,8 @@ func TestAHostThatIsNotConfiguredIsNotCalledUntilItIs(t *testing.T) {
 	breakOff := b.line.stall()
 	Must(t, b.files.Retry(b.awaitState(t, attach.Failed).ID))
 	a.awaitState(t, attach.Offered) // and no longer failed, while the file is on its way
+	a.wantAlarm(t, desk.AlarmFileNotDelivered, false)
+	b.wantAlarm(t, desk.AlarmFileNotReceived, false)
 	breakOff()
 	wantArrival(t, a.seat, b.seat)
 }
@@ -118,6 +124,7 @@ func TestADoubtfulAnnouncementIsFetchedOnlyWhenAPersonSaysSo(t *testing.T) {
 	if b.line.want(t); f.Cause != attach.Doubtful {
 		t.Errorf("the cause is %s", f.Cause)
 	}
+	b.wantAlarm(t, desk.AlarmFileNotReceived, false)
 	Must(t, b.files.Retry(f.ID))
 	wantArrival(t, a.seat, b.seat)
 }
@@ -191,10 +198,51 @@ func TestExpiryRemovesTheSendersCopyAndRetentionThatOfAFinishedCase(t *testing.T
 		_, err = south.Act(t.Context(), open[0].ID, cases.Reject{Reason: "belegt"})
 		Must(t, err)
 		time.Sleep(time.Minute)
+		if erase(); onDisk(node) != 1 {
+			t.Fatal("a file was erased whose alarm nobody has seen")
+		}
+		alarms, _, err := south.Alarms(t.Context())
+		Must(t, err)
+		Must(t, south.Acknowledge(t.Context(), alarms[0].ID))
 		if erase(); onDisk(node) != 0 {
 			t.Errorf("%d files outlive their case", onDisk(node))
 		}
 	})
+}
+
+func TestRetentionLeavesFoldersAlone(t *testing.T) {
+	node, north, _ := twoDesks(t, Options(t, TwoDesks()))
+	dir := node.Path(attach.Dir)
+	foreign, orphan := filepath.Join(dir, "lost+found", "1"), filepath.Join(dir, "orphan.part")
+	Must(t, errors.Join(os.MkdirAll(filepath.Dir(foreign), 0o700), os.WriteFile(foreign, nil, 0o600), os.WriteFile(orphan, nil, 0o600)))
+	Must(t, north.files.Erase(t.Context(), time.Now()))
+	if _, err := os.Stat(foreign); err != nil || onDisk(node) != 1 {
+		t.Errorf("%d entries are left: %v", onDisk(node), err)
+	}
+}
+
+func TestACopyThatACrashBrokeOffFreesItsRoom(t *testing.T) {
+	o := Options(t, TwoDesks())
+	_, north, south := twoDesks(t, o)
+	c := handOver(t, north, south)
+	content, feed := io.Pipe()
+	var copying sync.WaitGroup
+	defer copying.Wait()
+	defer feed.Close()
+	copying.Go(func() { _, _ = north.files.Attach(t.Context(), north.Desk, c, "film", content, size) })
+	_, err := feed.Write([]byte("begun"))
+	Must(t, err)
+
+	crashed := t.TempDir()
+	Must(t, os.CopyFS(crashed, os.DirFS(o.Home)))
+	o.Home = crashed
+	if left, _ := os.ReadDir(filepath.Join(crashed, attach.Dir)); len(left) != 1 {
+		t.Fatalf("the crash has left %v", left)
+	}
+	node, north, _ := twoDesks(t, o)
+	if f := north.awaitState(t, attach.Failed); f.Cause != files.Interrupted || onDisk(node) != 0 {
+		t.Errorf("the cause is %s, and %d files are left", f.Cause, onDisk(node))
+	}
 }
 
 func TestABackupCarriesTheFiles(t *testing.T) {

@@ -206,6 +206,15 @@ func (s seat) wantWhole(t *testing.T, id attach.ID) {
 	}
 }
 
+func (s seat) wantAlarm(t *testing.T, kind desk.AlarmKind, raised bool) {
+	t.Helper()
+	Eventually(t, fmt.Sprint("the alarm ", kind, " at ", s.OID(), " is ", raised), func() bool {
+		alarms, _, err := s.Alarms(t.Context())
+		Must(t, err)
+		return slices.ContainsFunc(alarms, func(a desk.Alarm) bool { return a.Kind == kind }) == raised
+	})
+}
+
 func wantArrival(t *testing.T, from, to seat) {
 	t.Helper()
 	to.wantWhole(t, to.awaitState(t, attach.Arrived).ID)

@@ -157,7 +157,6 @@ func (s *Service) Copy(ctx context.Context, id ID, w io.Writer) error {
 		return fmt.Errorf("%w: %w", ErrNotHere, err)
 	}
 	defer content.Close()
-	defer context.AfterFunc(ctx, func() { _ = content.Close() })()
-	_, err = io.Copy(w, content)
+	_, err = files.Copy(ctx, w, content, func(int64) {})
 	return err
 }

@@ -18,6 +18,7 @@ import (
 	"leitpult/engine/gateway/files"
 	"leitpult/engine/ucri"
 	"leitpult/store"
+	"leitpult/store/atomicfile"
 )
 
 const (
@@ -135,7 +136,7 @@ func (s *Service) keep(ctx context.Context, row store.Attachment, content io.Rea
 }
 
 func (s *Service) checkSpace(bytes int64) error {
-	if err := os.MkdirAll(s.cfg.Dir, 0o700); err != nil {
+	if err := atomicfile.MakeDir(s.cfg.Dir); err != nil {
 		return &files.Failure{Cause: files.DiskFault, Err: err}
 	}
 	_, promised := s.load("")

@@ -101,7 +101,7 @@ func (s *Service) advance(ctx context.Context, fetches *sync.WaitGroup) error {
 		case row.Notice != "":
 			err = errors.Join(err, s.tell(ctx, row))
 		case state == Copying && s.transferOf(ID(row.ID)) == nil: // the program ended in the middle of it
-			err = errors.Join(err, s.move(ID(row.ID), Failed, &files.Failure{Cause: files.Interrupted, Err: errors.New("copying was broken off")}, Copying))
+			err = errors.Join(err, s.abandon(ID(row.ID)))
 		case state == Fetching:
 			s.startFetch(ctx, row, fetches)
 		case row.Outbound && state != Copying && !s.cfg.Clock.Now().Before(row.ExpiresAt):
@@ -109,6 +109,16 @@ func (s *Service) advance(ctx context.Context, fetches *sync.WaitGroup) error {
 		}
 	}
 	return err
+}
+
+// abandon gives up a copy that nobody is writing, and frees its room.
+func (s *Service) abandon(id ID) error {
+	row, err := s.cfg.Store.Attachment(int64(id)) // it may have been finished since the list was read
+	if err != nil || State(row.State) != Copying {
+		return err
+	}
+	why := &files.Failure{Cause: files.Interrupted, Err: errors.New("copying was broken off")}
+	return errors.Join(files.Remove(s.path(row)), s.move(id, Failed, why, Copying))
 }
 
 func (s *Service) expire(row store.Attachment) error {
@@ -143,8 +153,27 @@ func (s *Service) update(id ID, change func(*store.Attachment)) error {
 		if change(&row); row == before {
 			return nil
 		}
-		return s.save(tx, &row, before.State)
+		return errors.Join(s.save(tx, &row, before.State), s.alarm(tx, before, row))
 	})
+}
+
+// alarm calls the dispatcher on either side to a transfer that has failed, since they count on the file and have worked on.
+// A doubtful announcement has an alarm of its own.
+func (s *Service) alarm(tx *store.Tx, before, now store.Attachment) error {
+	failed := func(row store.Attachment) bool {
+		return State(row.State) == Failed && files.Cause(row.Cause) != Doubtful && row.Message != 0
+	}
+	switch {
+	case failed(now) == failed(before):
+		return nil
+	case failed(before):
+		return tx.EndAlarm(before.Message)
+	}
+	kind := desk.AlarmFileNotReceived
+	if now.Outbound {
+		kind = desk.AlarmFileNotDelivered
+	}
+	return tx.RaiseAlarm(store.DeskMessage{ID: now.Message, Desk: now.Desk}, string(kind), s.cfg.Clock.Now())
 }
 
 // save is the one place where a row is written, with the journal's record if its state is new.
@@ -193,12 +222,17 @@ func (s *Service) Erase(_ context.Context, cutoff time.Time) error {
 		return nil
 	}
 	for _, entry := range entries {
+		if entry.IsDir() {
+			continue // none is ours; a disk that is mounted here has its lost+found
+		}
 		local, _, _ := strings.Cut(entry.Name(), ".")
 		if info, infoErr := entry.Info(); local == "" && (infoErr != nil || time.Since(info.ModTime()) < time.Hour) {
-			continue // a copy that is still being written
+			continue // a note that is still being written
 		}
 		if _, lookErr := s.cfg.Store.AttachmentAt(local); errors.Is(lookErr, store.ErrNotFound) {
 			err = errors.Join(err, files.Remove(filepath.Join(s.cfg.Dir, entry.Name())))
+		} else {
+			err = errors.Join(err, lookErr)
 		}
 	}
 	if err != nil {
