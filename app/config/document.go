@@ -2,11 +2,14 @@ package config
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
 
 	"leitpult/engine/settings"
 )
+
+var itemNumber = regexp.MustCompile(`\[\d+\]`)
 
 // document is well-formed TOML that stays so under each edit. No edit drops a comment.
 type document struct{ *places }
@@ -42,6 +45,9 @@ func (d *document) set(at settings.Path, value string) {
 	case written && !e.header:
 		d.insertInline(e, len(d.members(table)), pair(table))
 	default:
+		if inner := slices.IndexFunc(parts, func(e element) bool { return e.header && e.path != table }); inner > 0 {
+			parts = parts[:inner] // a key after an inner table's header would be that table's
+		}
 		last := parts[len(parts)-1]
 		if last.header {
 			last.in = table
@@ -56,13 +62,15 @@ func (d *document) insertTable(list settings.Path, i int, pairs []string) {
 		d.insertInline(e, i, braces(pairs))
 		return
 	}
-	table := "[[" + string(list) + "]]\n" + strings.Join(pairs, "\n") + "\n"
+	table := "[[" + itemNumber.ReplaceAllString(string(list), "") + "]]\n" + strings.Join(pairs, "\n") + "\n"
 	switch next, exists := d.find(list.Item(i)); {
 	case i > 0:
 		before := d.under(list.Item(i - 1))
 		d.insert(d.endOfParagraph(before[len(before)-1].end), "\n"+table)
 	case exists:
 		d.insert(d.startOfParagraph(next.start), table+"\n")
+	case list.Parent() != "":
+		d.set(list, "[\n  "+braces(pairs)+",\n]")
 	default:
 		d.insert(len(d.text), "\n"+table)
 	}

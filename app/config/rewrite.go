@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"leitpult/engine/settings"
@@ -31,12 +32,14 @@ func Rewrite(text []byte, from, to settings.Settings) ([]byte, error) {
 func (d *document) update(at settings.Path, from, to reflect.Value) {
 	switch kind := to.Kind(); {
 	case isAbsent(from) == isAbsent(to) && literal(from) == literal(to):
-	case kind == reflect.Struct:
+	case settings.IsTable(to.Type()):
 		for _, key := range keysIn(to.Type()) {
 			d.update(at.Key(key.name), from.FieldByIndex(key.Index), to.FieldByIndex(key.Index))
 		}
 	case isAbsent(to):
 		d.remove(at)
+	case kind == reflect.Pointer && !settings.IsTable(to.Type().Elem()): // its zero is a value
+		d.set(at, literal(to))
 	case kind == reflect.Pointer && from.IsNil():
 		d.update(at, reflect.Zero(to.Type().Elem()), to.Elem())
 	case kind == reflect.Pointer:
@@ -109,17 +112,23 @@ func isTables(t reflect.Type) bool {
 // isAbsent reports whether v is left out of a file. An empty list of values is not: apps = [] means none, not all.
 func isAbsent(v reflect.Value) bool { return v.IsZero() || isTables(v.Type()) && v.Len() == 0 }
 
-// literal writes v on one line.
+// literal writes v on one line, and a list of tables with a line for each.
 func literal(v reflect.Value) string {
 	switch v = reflect.Indirect(v); v.Kind() {
 	case reflect.String:
 		return quote(v.String())
 	case reflect.Struct:
+		if t, isTime := reflect.TypeAssert[time.Time](v); isTime {
+			return t.Format(time.RFC3339Nano)
+		}
 		return braces(pairsOf(v))
 	case reflect.Slice:
 		var items []string
 		for _, item := range itemsOf(v) {
 			items = append(items, literal(item))
+		}
+		if isTables(v.Type()) {
+			return "[\n  " + strings.Join(items, ",\n  ") + ",\n]"
 		}
 		return "[" + strings.Join(items, ", ") + "]"
 	default:

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/agnivade/levenshtein"
 
@@ -20,7 +21,7 @@ func checkShape(at settings.Path, value any, want reflect.Type) settings.Problem
 	}
 	switch value := value.(type) {
 	case map[string]any:
-		if want.Kind() == reflect.Struct {
+		if settings.IsTable(want) {
 			return checkTable(at, value, keysOf(want))
 		}
 	case []any:
@@ -30,6 +31,10 @@ func checkShape(at settings.Path, value any, want reflect.Type) settings.Problem
 				problems = append(problems, checkShape(at.Item(i), item, want.Elem())...)
 			}
 			return problems
+		}
+	case time.Time:
+		if want == reflect.TypeOf(value) {
+			return nil
 		}
 	case int64:
 		if reflect.Zero(want).CanInt() {
@@ -70,10 +75,12 @@ func describe(at settings.Path, want reflect.Type) string {
 		return "text in quotation marks"
 	case kind == reflect.Bool:
 		return "true or false, without quotation marks"
-	case kind == reflect.Struct:
+	case settings.IsTable(want):
 		return fmt.Sprintf("a table, headed [%s]", at)
+	case kind == reflect.Struct:
+		return "a time with its zone and without quotation marks, such as 2027-01-01T00:00:00Z"
 	case kind == reflect.Slice && want.Elem().Kind() == reflect.Struct:
-		return fmt.Sprintf("tables, each headed [[%s]]", at)
+		return fmt.Sprintf("tables, each headed [[%s]]", itemNumber.ReplaceAllString(string(at), ""))
 	case kind == reflect.Slice:
 		return `a list, such as ["a", "b"]`
 	default:

@@ -33,7 +33,7 @@ func (r *Router) SendFromPeer(ctx context.Context, peer ucri.OID, e *ucri.Envelo
 func (r *Router) SendBatchFromPeer(ctx context.Context, peer ucri.OID, batch []*ucri.Envelope) (accepted int, err error) {
 	var checked []admission
 	for _, e := range batch {
-		if e.IsTransport() || r.checkFromPeer(ctx, peer, e) != nil {
+		if acceptable := !e.IsTransport() && r.checkFromPeer(ctx, peer, e) == nil; !acceptable {
 			break
 		}
 		checked = append(checked, r.newAdmission(e, route{actor: string(peer), fromPeer: peer}))

@@ -86,7 +86,7 @@ func renameFiles(v reflect.Value, renamed map[string]string) {
 		for _, item := range v.Seq2() {
 			renameFiles(item, renamed)
 		}
-	case v.Kind() == reflect.Struct:
+	case v.IsValid() && IsTable(v.Type()):
 		for field, content := range v.Fields() {
 			if key, _, _ := strings.Cut(field.Tag.Get("toml"), ","); strings.HasSuffix(key, "_file") {
 				content.SetString(cmp.Or(renamed[content.String()], content.String()))

@@ -5,9 +5,15 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 )
 
 // The functions here walk the settings by their TOML tags, so that they cannot miss a setting that is added later.
+
+// IsTable reports whether a setting of this type holds further ones. A time is a struct too, but one value.
+func IsTable(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && t != reflect.TypeFor[time.Time]()
+}
 
 // Clone returns a copy that shares nothing with s.
 func (s Settings) Clone() Settings {
@@ -20,7 +26,7 @@ func (s Settings) Equal(other Settings) bool { return reflect.DeepEqual(s, other
 
 func detach(v reflect.Value) {
 	switch kind := v.Kind(); {
-	case kind == reflect.Struct:
+	case IsTable(v.Type()):
 		for _, field := range v.Fields() {
 			detach(field)
 		}
@@ -48,13 +54,13 @@ func appendValues(values []value, table string, v reflect.Value) []value {
 		inner := strings.TrimSpace(table + " " + key)
 		switch content = reflect.Indirect(content); {
 		case !content.IsValid():
-		case content.Kind() == reflect.Struct:
+		case IsTable(content.Type()):
 			values = appendValues(values, inner, content)
 		case content.Kind() == reflect.Slice && content.Type().Elem().Kind() == reflect.Struct:
 			for _, item := range content.Seq2() { // the first setting of each is its OID or name
 				values = appendValues(values, fmt.Sprint(inner, " ", item.Field(0)), item)
 			}
-		case !content.IsZero():
+		case !content.IsZero() || field.Type.Kind() == reflect.Pointer:
 			values = append(values, value{table, key, fmt.Sprint(content)})
 		}
 	}
