@@ -95,7 +95,7 @@ func (p *program) root() *cobra.Command {
 		p.sendCommand(), p.inboxCommand(), p.outboxCommand(), p.registryCommand(), p.keyCommand(), p.certificateCommand(),
 		p.backupCommand(), p.restoreCommand(), p.eraseCommand(),
 		p.partnerCommand(), p.doctorCommand(), p.catalogueCommand(), p.journalCommand(), p.validateCommand(), signCommand(), verifyCommand(),
-		filesCommand(), as2Command(), p.gatewayCommand(),
+		filesCommand(), p.as2Command(), p.ebmsCommand(), p.gatewayCommand(),
 	)
 	addWindowCommands(root)
 	return root

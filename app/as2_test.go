@@ -16,24 +16,24 @@ import (
 	"leitpult/engine/enginetest"
 )
 
-// as2Station is a station whose gateway listens where its P2P API would.
-type as2Station struct {
+// gatewayStation is a station whose gateway listens where its P2P API would.
+type gatewayStation struct {
 	station
 	settings string // without the partner
 	running  server
 }
 
-func newAS2Station(s station) *as2Station {
+func newGatewayStation(s station) *gatewayStation {
 	s.configure()
 	text := strings.Replace(s.read(filepath.Join(s.dir, "leitpult.toml")), "[p2p_api]",
 		fmt.Sprintf("[gateway]\noid = \"%s.9\"\nurl = \"http://%s\"", s.oid, s.peerAt), 1)
 	s.write("leitpult.toml", text)
-	return &as2Station{station: s, settings: text}
+	return &gatewayStation{station: s, settings: text}
 }
 
-func (s *as2Station) partner() string { return string(s.oid) + ".9.1" }
+func (s *gatewayStation) partner() string { return string(s.oid) + ".9.1" }
 
-func (s *as2Station) agree(other *as2Station, async bool) {
+func (s *gatewayStation) agreeAS2(other *gatewayStation, async bool) {
 	s.write("theirs.pem", other.run("gateway", "certificate").is(0, "BEGIN CERTIFICATE").stdout)
 	s.write("leitpult.toml", s.settings+fmt.Sprintf(`[[as2_partner]]
 oid = %q
@@ -47,22 +47,27 @@ resend_seconds = 1
 `, s.partner(), other.peerAt, other.oid, s.oid, async))
 }
 
-func (s *as2Station) kill() { _ = s.running.stop(syscall.SIGKILL) } // the error says that it was killed
+func (s *gatewayStation) kill() { _ = s.running.stop(syscall.SIGKILL) } // the error says that it was killed
 
-func (s *as2Station) revive() { s.running = s.serve() }
+func (s *gatewayStation) revive() { s.running = s.serve() }
 
 func TestAS2ThroughKills(t *testing.T) {
 	t.Parallel()
-	a, b := newAS2Station(newStation(t, "1.2.3.10")), newAS2Station(newStation(t, "1.2.3.20"))
-	a.agree(b, true)
-	b.agree(a, false)
+	a, b := newGatewayStation(newStation(t, "1.2.3.10")), newGatewayStation(newStation(t, "1.2.3.20"))
+	a.agreeAS2(b, true)
+	b.agreeAS2(a, false)
+	exchangeThroughKills(t, a, b)
+}
+
+// exchangeThroughKills requires each message to arrive once and in order, in both directions.
+func exchangeThroughKills(t *testing.T, a, b *gatewayStation) {
 	a.revive()
 	b.revive()
 	const rounds = 4
-	exchange := func(from, to *as2Station, messageType string, data func(round int) string) {
+	exchange := func(from, to *gatewayStation, messageType string, data func(round int) string) {
 		for round := range rounds {
 			// The message is sent while its recipient is dead, or is under way when one of the two dies.
-			victim := []*as2Station{from, to}[round%2]
+			victim := []*gatewayStation{from, to}[round%2]
 			if round == 0 {
 				to.kill()
 			}
@@ -117,7 +122,7 @@ func TestAS2Open(t *testing.T) {
 }
 
 func TestGatewayCertificateCanBeReplaced(t *testing.T) {
-	s := newAS2Station(loneStation(t))
+	s := newGatewayStation(loneStation(t))
 	first := s.run("gateway", "certificate").is(0).stdout
 	ca := enginetest.NewOpenSSL(t)
 	ca.Run("req -x509 -key " + keyFile + " -subj /CN=Example -set_serial -5 -out next.pem")

@@ -64,11 +64,6 @@ type Party struct {
 	Role string
 }
 
-// Is reports whether two parties share an id.
-func (p Party) Is(other Party) bool {
-	return slices.ContainsFunc(p.IDs, func(id Name) bool { return slices.Contains(other.IDs, id) })
-}
-
 func (p Party) String() string {
 	var words []string
 	for _, id := range p.IDs {
