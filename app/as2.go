@@ -1,15 +1,19 @@
 package app
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"leitpult/app/control"
+	"leitpult/app/home"
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/as2"
 	"leitpult/engine/gateway/entity"
@@ -18,7 +22,7 @@ import (
 	"leitpult/engine/textfile"
 )
 
-func as2Command() *cobra.Command {
+func (p *program) as2Command() *cobra.Command {
 	var keyFile, certFile string
 	open := &cobra.Command{
 		Use:   "open [--key FILE] [--partner-cert FILE] FILE",
@@ -36,10 +40,15 @@ func as2Command() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if keyFile == "" {
+				if keys.Decrypted, err = p.decryptAtHome(cmd, saved); err != nil {
+					return fmt.Errorf("the message is encrypted, and the home cannot open it: %w; give the recipient's key with --key", err)
+				}
+			}
 			return openAS2(cmd, saved, keys)
 		},
 	}
-	open.Flags().StringVar(&keyFile, "key", "", "the `FILE` with the recipient's private RSA key (PEM, DER or JWK)")
+	open.Flags().StringVar(&keyFile, "key", "", "the `FILE` with the recipient's private RSA key (PEM, DER or JWK); default: the keys of the home's gateway")
 	open.Flags().StringVar(&certFile, "partner-cert", "", "the `FILE` with the sender's certificate (PEM or DER)")
 	cmd := &cobra.Command{
 		Use:   "as2",
@@ -71,6 +80,23 @@ func as2Keyring(stdin io.Reader, keyFile, certFile string) (k as2.Keyring, err e
 	}
 	k.Own = []gateway.Credentials{{Key: key}}
 	return k, nil
+}
+
+// decryptAtHome has the home's node decrypt a message. It returns nil if that is not encrypted, or there is no home.
+func (p *program) decryptAtHome(cmd *cobra.Command, saved entity.Entity) (plain []byte, _ error) {
+	m, _ := as2.Open(saved, as2.Keyring{}) // without keys, it stops at the encryption
+	if h, err := p.home(cmd, slog.LevelError); !m.Has(as2.Encrypted) || err != nil || !h.Configured() {
+		return nil, nil //nolint:nilerr // the command needs no home
+	}
+	body, err := saved.Content()
+	if err != nil {
+		return nil, err
+	}
+	err = p.withNode(cmd, func(ctx context.Context, link *home.Link) (err error) {
+		plain, err = home.Call(ctx, link, control.DecryptAS2(), body)
+		return err
+	})
+	return plain, err
 }
 
 // readWireFile reads a gateway's message as it was saved, which may be binary.
@@ -112,7 +138,7 @@ func openAS2(cmd *cobra.Command, saved entity.Entity, keys as2.Keyring) error {
 	}
 	switch {
 	case fault == nil:
-	case fault.Disposition == as2.DecryptionFailed && m.Has(as2.Encrypted) && keys.Own == nil:
+	case fault.Disposition == as2.DecryptionFailed && m.Has(as2.Encrypted) && keys.Own == nil && keys.Decrypted == nil:
 		return errors.New("the message is encrypted; give the recipient's key with --key")
 	case fault.Disposition == as2.AuthenticationFailed && keys.Theirs == nil:
 		return errors.New("the signature carries no certificate; give the sender's with --partner-cert")

@@ -15,6 +15,19 @@ import (
 
 const as2ResendAfter = time.Minute
 
+// DecryptAS2 opens the body of a saved message with the gateway's keys, also the self-signed certificate's after a change to another.
+func (n *Node) DecryptAS2(body []byte) ([]byte, error) {
+	g := n.plan.Load().gateway
+	if g.key == nil {
+		return nil, errors.New("the settings have no [gateway] table")
+	}
+	plain, ok := as2.Decrypt(body, append([]gateway.Credentials{{Key: g.key}}, g.own...))
+	if !ok {
+		return nil, errors.New("it is for none of the gateway's keys, or damaged")
+	}
+	return plain, nil
+}
+
 func (n *Node) planAS2(p *plan) error {
 	for _, s := range p.settings.AS2Partners {
 		err := n.addOutsider(p, s.OID, s.Outsider, func(o *outsider) error {
@@ -22,7 +35,7 @@ func (n *Node) planAS2(p *plan) error {
 			if s.Protection.Encrypts() && slices.ContainsFunc(o.theirs, notRSA) {
 				return errors.New("partner_cert_file: encryption needs a certificate with an RSA key")
 			}
-			o.Protocol, o.Codec = as2.Protocol, n.as2Agreement(p.settings, s, o)
+			o.Protocol, o.Codec, o.ReceiptURLs = as2.Protocol, n.as2Agreement(p.settings, s, o), s.ReceiptURLs
 			return nil
 		})
 		if err != nil {

@@ -77,7 +77,7 @@ func (n *Node) gatewayRoutes() http.Handler {
 	routes := http.NewServeMux()
 	routes.Handle(as2.Path, as2.NewHandler(n.gateway))
 	routes.Handle(ebms.Path, ebms.NewHandler(n.gateway))
-	return routes
+	return n.gateway.SlowGuessing(routes)
 }
 
 func (n *Node) planGateway(p *plan) (err error) {

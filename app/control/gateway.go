@@ -18,3 +18,10 @@ func GatewayCertificate() Job[struct{}, []byte] {
 		return pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Raw}), nil
 	}}
 }
+
+// DecryptAS2 returns what the body of an encrypted AS2 message holds, so that no key has to leave the node.
+func DecryptAS2() Job[[]byte, []byte] {
+	return Job[[]byte, []byte]{"decrypt-as2", func(_ context.Context, node *engine.Node, body []byte) ([]byte, error) {
+		return node.DecryptAS2(body)
+	}}
+}

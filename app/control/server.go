@@ -45,7 +45,7 @@ type route interface {
 func routes() []route {
 	return []route{
 		Send(), Await(), List(), MarkRead(), Registry(), ImportCatalogue(), Catalogue(), Running(), Erase(),
-		OwnCard(), AddPartner(), RemovePartner(), Partners(), GatewayCertificate(), ImportAgreement(),
+		OwnCard(), AddPartner(), RemovePartner(), Partners(), GatewayCertificate(), DecryptAS2(), ImportAgreement(),
 		PublicKey(), Keys(), AddKey(), RotateKey(), AcceptKey(), RequestCertificate(), UseCertificate(),
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/lestrrat-go/jwx/v2/jwt"
 
 	"leitpult/engine/clock"
+	"leitpult/engine/throttle"
 	"leitpult/engine/ucri"
 )
 
@@ -34,7 +35,7 @@ const (
 type Gate struct {
 	tokenKey []byte
 	clock    clock.Clock
-	failures throttle
+	failures throttle.Logins
 
 	mu       sync.RWMutex
 	accounts map[string]*Account

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"leitpult/engine/throttle"
 	"leitpult/engine/ucri"
 )
 
@@ -101,21 +102,21 @@ func (g *Gate) login(r *http.Request, role Role) (*Account, time.Duration, error
 	}
 	// All unknown names count as one, and a known one under its own name however it was encoded.
 	var account *Account
-	who := attempter{address: addressOf(r)}
+	who := throttle.Attempter{Address: addressOf(r)}
 	for _, c := range given {
 		if known := g.account(c.name); known != nil && account == nil {
-			account, who.account = known, known.Name
+			account, who.Account = known, known.Name
 		}
 	}
-	if wait := g.failures.wait(who, g.clock.Now()); wait > 0 {
+	if wait := g.failures.Wait(who, g.clock.Now()); wait > 0 {
 		return account, wait, ucri.Errorf(ucri.Unauthorized, "too many failed logins from this address; wait %d s", wait/time.Second+1)
 	}
 	for _, c := range given {
 		if account != nil && account.role() == role && account.Secret.matches(c.secret) {
-			g.failures.forget(who)
+			g.failures.Forget(who)
 			return account, 0, account.checkCertificate(r.TLS)
 		}
 	}
-	g.failures.add(who, g.clock.Now())
+	g.failures.Fail(who, g.clock.Now())
 	return account, 0, ucri.Errorf(ucri.Unauthorized, "no account of this API has that name and secret")
 }

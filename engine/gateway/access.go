@@ -4,11 +4,15 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"crypto/x509"
+	"net"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"leitpult/engine/pki"
+	"leitpult/engine/throttle"
 	"leitpult/engine/ucri"
 )
 
@@ -50,6 +54,30 @@ func (a Access) Admit(w http.ResponseWriter, r *http.Request) bool {
 		return false
 	}
 	return true
+}
+
+// SlowGuessing turns away unheard whoever has lately given wrong secrets for a partner's user. The answer is 429 and not
+// 401, so that the partner itself sends again.
+func (g *Gateway) SlowGuessing(next http.Handler) http.Handler {
+	var logins throttle.Logins
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		var who throttle.Attempter
+		who.Account, _, _ = r.BasicAuth()
+		who.Address, _, _ = net.SplitHostPort(r.RemoteAddr)
+		named := slices.DeleteFunc(g.Lines(), func(l *Line) bool { return l.Partner().Access.Login.User != who.Account })
+		switch wait := logins.Wait(who, g.cfg.Clock.Now()); {
+		case who.Account == "" || len(named) == 0: // it is no guess at any secret
+		case wait > 0:
+			w.Header().Set("Retry-After", strconv.Itoa(int(wait/time.Second)+1))
+			http.Error(w, "too many failed logins from this address", http.StatusTooManyRequests)
+			return
+		case slices.ContainsFunc(named, func(l *Line) bool { return l.Partner().Access.hasLogin(r) }):
+			logins.Forget(who)
+		default:
+			logins.Fail(who, g.cfg.Clock.Now())
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 // holds judges the certificates of a handshake, which has proved only that the caller has the first one's key.

@@ -131,6 +131,7 @@ const (
 
 	envelopesPart Part = "envelopes" // what an inbound message became
 	memoPart      Part = "memo"
+	digestPart    Part = "digest" // of an inbound message's documents
 )
 
 // Exchange is what a timeline shows of one message to or from a partner.

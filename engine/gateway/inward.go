@@ -1,8 +1,10 @@
 package gateway
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 
@@ -20,6 +22,9 @@ const maxHeld = 1000
 
 // ErrHoldFull says that too many messages are waiting for one that has not come.
 var ErrHoldFull = fmt.Errorf("%d messages are held back already", maxHeld)
+
+// errIDTaken says that a message is no duplicate, though it has the id of an earlier one.
+var errIDTaken = errors.New("the id was used before, for another document")
 
 // Arrival is a message that a protocol's handler has authenticated and unwrapped.
 type Arrival struct {
@@ -50,9 +55,11 @@ func (l *Line) Accept(ctx context.Context, a Arrival) (receipt Wire, replied fun
 	x, err := l.cfg.Store.ExchangeOnWire(string(l.oid), false, a.ID)
 	switch {
 	case err == nil && !a.Repeatable:
-		receipt, err = l.firstReceipt(x, a)
+		if receipt, err = l.firstReceipt(x, a); errors.Is(err, errIDTaken) {
+			x, receipt, err = l.admit(ctx, a, Refusal("%v", err))
+		}
 	case err == nil || errors.Is(err, store.ErrNotFound):
-		x, receipt, err = l.admit(ctx, a)
+		x, receipt, err = l.admit(ctx, a, nil)
 	}
 	if err != nil {
 		l.cfg.Log.Error("cannot store a partner's message", "error", err)
@@ -82,15 +89,35 @@ func (l *Line) firstReceipt(x store.Exchange, again Arrival) (Wire, error) {
 	if err != nil || !receipt.Empty() {
 		return receipt, err
 	}
-	if receipt, _, err = again.Receipt(nil); err != nil { // the first did not ask for one
+	// The first did not ask for one. What is answered now must not vouch for documents that were never stored.
+	if digest, err := l.cfg.Store.Evidence(x.ID, string(digestPart)); err == nil && !bytes.Equal(digest, again.digest()) {
+		return Wire{}, errIDTaken
+	} else if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return Wire{}, err
+	}
+	if receipt, _, err = again.Receipt(nil); err != nil {
 		return Wire{}, err
 	}
 	return receipt, l.cfg.Store.Write(func(tx *store.Tx) error { return tx.KeepEvidence(x.ID, string(ReceiptPart), receipt.Bytes()) })
 }
 
-func (l *Line) admit(ctx context.Context, a Arrival) (x store.Exchange, receipt Wire, err error) {
+// digest is the same for a repeat that was signed or encrypted anew.
+func (a Arrival) digest() []byte {
+	all := sha256.New()
+	for _, d := range a.Documents {
+		sum := sha256.Sum256(d.Body)
+		all.Write(sum[:])
+	}
+	return all.Sum(nil)
+}
+
+// admit stores a message with its receipt. refusal is nil unless that is decided already.
+func (l *Line) admit(ctx context.Context, a Arrival, refusal error) (x store.Exchange, receipt Wire, err error) {
 	x = store.Exchange{Partner: string(l.oid), WireID: a.ID, Conversation: a.Conversation, Number: a.Number, Stage: string(Held), At: l.Now()}
-	envelopes, refusal := l.translate(ctx, a, &x)
+	var envelopes []*ucri.Envelope
+	if refusal == nil {
+		envelopes, refusal = l.translate(ctx, a, &x)
+	}
 	if _, refused := errors.AsType[*ucri.Error](refusal); refusal != nil && !refused && !errors.Is(refusal, ErrHoldFull) {
 		return x, receipt, refusal
 	}
@@ -111,7 +138,7 @@ func (l *Line) admit(ctx context.Context, a Arrival) (x store.Exchange, receipt 
 		tx.OnCommit(l.toPassOn.Wake)
 		return errors.Join(
 			tx.KeepEvidence(x.ID, string(MessagePart), a.Wire.Bytes()), tx.KeepEvidence(x.ID, string(ReceiptPart), receipt.Bytes()),
-			keepEnvelopes(tx, x.ID, envelopes), l.journal(tx, x))
+			tx.KeepEvidence(x.ID, string(digestPart), a.digest()), keepEnvelopes(tx, x.ID, envelopes), l.journal(tx, x))
 	})
 	return x, receipt, err
 }

@@ -174,6 +174,11 @@ func (l *Line) post(ctx context.Context, x store.Exchange, expires time.Time) (s
 	}
 	return l.change(x.ID, receipt.Wire, func(x *store.Exchange) {
 		x.Tries, x.DueAt = x.Tries+1, l.Now().Add(pacing.ResendAfter)
+		if Stage(x.Stage) == Awaiting && receipt.Stage == Refused && receipt.Proof == "" {
+			// The server took it before, so turning the repeat away without a receipt does not say that it has not arrived.
+			x.Detail = ucri.Shorten("sent again: "+receipt.Detail, 1000)
+			return
+		}
 		l.apply(x, receipt)
 	})
 }

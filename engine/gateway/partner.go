@@ -17,6 +17,8 @@ type Partner struct {
 	OID      ucri.OID
 	Protocol string // its name for people, such as AS2
 	URL      string
+	// ReceiptURLs are where, beside URL, receipts may be posted.
+	ReceiptURLs []string
 	// Desk gets what comes in, unless that answers another participant's message.
 	Desk ucri.OID
 	// WholeEnvelope has the signed envelope travel in place of the app's data.

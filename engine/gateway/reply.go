@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"time"
 
 	"leitpult/engine/client"
@@ -41,7 +42,8 @@ func (l *Line) replyNow(id int64, url string, receipt Wire) {
 }
 
 // postReplies posts the receipts that are owed, each until the partner takes it or a day has passed.
-func (l *Line) postReplies(ctx context.Context) (next time.Duration, _ error) {
+// An address that fails holds up no other.
+func (l *Line) postReplies(ctx context.Context) (next time.Duration, failure error) {
 	for len(l.signals) > 0 {
 		s := <-l.signals
 		_, _, _ = l.Call(ctx, http.MethodPost, s.url, s.wire) // the partner asks again
@@ -50,6 +52,7 @@ func (l *Line) postReplies(ctx context.Context) (next time.Duration, _ error) {
 	if next = time.Minute; err != nil {
 		return 0, err
 	}
+	var failing []string
 	for _, x := range open {
 		if wait := x.DueAt.Sub(l.Now()); x.DueAt.IsZero() || wait > 0 {
 			if wait > 0 {
@@ -57,8 +60,12 @@ func (l *Line) postReplies(ctx context.Context) (next time.Duration, _ error) {
 			}
 			continue
 		}
+		if slices.Contains(failing, x.ReplyTo) {
+			continue
+		}
 		if err := l.postReply(ctx, x); err != nil && l.Now().Sub(x.DueAt) < ucri.MaxTimeout {
-			return 0, err
+			failing, failure = append(failing, x.ReplyTo), err
+			continue
 		}
 		// A duplicate may have asked for it again meanwhile, and that one's answer is still owed.
 		if _, err := l.change(x.ID, Wire{}, func(now *store.Exchange) {
@@ -69,10 +76,14 @@ func (l *Line) postReplies(ctx context.Context) (next time.Duration, _ error) {
 			return 0, err
 		}
 	}
-	return next, nil
+	return next, failure
 }
 
 func (l *Line) postReply(ctx context.Context, x store.Exchange) error {
+	if p := l.Partner(); x.ReplyTo != p.URL && !slices.Contains(p.ReceiptURLs, x.ReplyTo) {
+		l.noteError(errors.New("a receipt was not posted, since " + x.ReplyTo + " is no longer in the settings"))
+		return nil // the partner gets it when it repeats the message
+	}
 	receipt, err := l.wire(x, ReceiptPart)
 	if err != nil {
 		return err

@@ -39,6 +39,15 @@ func undecryptable() *Fault {
 	return faultf(DecryptionFailed, "the message cannot be decrypted: it is for another key, or damaged")
 }
 
+// Decrypt returns what the body of an encrypted message holds. It is for the keys' owner: strangers' messages go through Open.
+func Decrypt(body []byte, own []gateway.Credentials) (plain []byte, ok bool) {
+	info, err := parseBER(body)
+	if err != nil {
+		return nil, false
+	}
+	return Keyring{Own: own}.decrypt(info, 0)
+}
+
 // decrypt opens an EnvelopedData with any of the own keys.
 func (k Keyring) decrypt(info value, keySize int) (plain []byte, ok bool) {
 	defer func() { _ = recover() }() // the library panics on a bad length or padding, and ok is then false

@@ -36,6 +36,7 @@ type Keyring struct {
 	Legacy       bool      // SHA-1 signatures and 3DES are taken
 	ValidAt      time.Time // when the signer's certificate must be valid; zero for no check
 	MustBeSigned bool
+	Decrypted    []byte // what Decrypt gave where the keys are; it stands in for Own
 }
 
 // LayerKind is one way to wrap an entity.
@@ -159,7 +160,10 @@ func (m *Message) decrypt(info value, k Keyring) *Fault {
 	case cipher == TripleDES && !k.Legacy:
 		return faultf(InsufficientSecurity, "3DES is not agreed")
 	}
-	plain, ok := k.decrypt(info, keySize)
+	plain, ok := k.Decrypted, k.Decrypted != nil
+	if !ok {
+		plain, ok = k.decrypt(info, keySize)
+	}
 	if !ok {
 		return undecryptable()
 	}

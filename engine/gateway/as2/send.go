@@ -163,7 +163,8 @@ func (a *Agreement) Probe(ctx context.Context, line *gateway.Line) error {
 	header := address(a.OwnName, a.Name, newID(), a.Now()).HTTP()
 	status, _, err := line.Call(ctx, http.MethodHead, line.Partner().URL, gateway.Wire{Header: header})
 	if status/100 == 3 || slices.Contains([]int{
-		http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout,
+		http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound, http.StatusTooManyRequests,
+		http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout,
 	}, status) {
 		return &client.Error{Problem: client.ServerFault, Status: status, Err: errors.New(gateway.JudgeStatus(status).Detail)}
 	}

@@ -1,4 +1,5 @@
-package api
+// Package throttle slows down the guessing of secrets. It is safe for concurrent use.
+package throttle
 
 import (
 	"sync"
@@ -12,22 +13,22 @@ const (
 	maxAttempters = 10_000
 )
 
-// attempter is an account as tried from one address, so that guessing shuts out nobody elsewhere.
-type attempter struct{ account, address string }
+// Attempter is an account as tried from one address, so that guessing shuts out nobody elsewhere.
+type Attempter struct{ Account, Address string }
 
 type failures struct {
 	count int
 	until time.Time
 }
 
-// throttle slows down failed logins. The zero value is ready for use.
-type throttle struct {
+// Logins slows down failed logins. The zero value is ready for use.
+type Logins struct {
 	mu   sync.Mutex
-	seen map[attempter]failures
+	seen map[Attempter]failures
 }
 
-// wait returns how long who is still refused unheard.
-func (t *throttle) wait(who attempter, now time.Time) time.Duration {
+// Wait returns how long who is still refused unheard.
+func (t *Logins) Wait(who Attempter, now time.Time) time.Duration {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if wait := t.seen[who].until.Sub(now); wait <= lastPenalty { // more means that the clock was set back
@@ -36,11 +37,12 @@ func (t *throttle) wait(who attempter, now time.Time) time.Duration {
 	return 0
 }
 
-func (t *throttle) add(who attempter, now time.Time) {
+// Fail counts a wrong secret.
+func (t *Logins) Fail(who Attempter, now time.Time) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.seen == nil {
-		t.seen = map[attempter]failures{}
+		t.seen = map[Attempter]failures{}
 	}
 	f, known := t.seen[who]
 	if !known && len(t.seen) >= maxAttempters {
@@ -55,7 +57,8 @@ func (t *throttle) add(who attempter, now time.Time) {
 	t.seen[who] = f
 }
 
-func (t *throttle) forget(who attempter) {
+// Forget follows a right secret.
+func (t *Logins) Forget(who Attempter) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	delete(t.seen, who)
