@@ -18,7 +18,7 @@ func (p *program) ebmsCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
-	cmd.AddCommand(ebmsInspectCommand())
+	cmd.AddCommand(ebmsInspectCommand(), p.ebmsImportCommand())
 	return cmd
 }
 
