@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -186,11 +187,11 @@ func printMDN(w io.Writer, report entity.Entity) error {
 	if err != nil {
 		return fmt.Errorf("the MDN cannot be read: %w", err)
 	}
-	text := ""
+	var text strings.Builder
 	for _, field := range mdn.Fields {
-		text += plain(field.Name+": "+field.Value) + "\n"
+		text.WriteString(plain(field.Name+": "+field.Value) + "\n")
 	}
-	_, err = fmt.Fprintf(w, "%s\n%s\n", text, plain(mdn.Text))
+	_, err = fmt.Fprintf(w, "%s\n%s\n", text.String(), plain(mdn.Text))
 	return err
 }
 
