@@ -318,6 +318,3 @@ func (n *Node) Info() ucri.Info {
 	}
 	return info
 }
-
-// HashSecret returns the secret_hash for an account's secret.
-func HashSecret(secret string) string { return api.HashSecret(secret) }

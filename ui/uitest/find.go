@@ -149,12 +149,6 @@ func (w *Window) Fill(label, text string) {
 	input[*widget.Entry](w, label).SetText(text)
 }
 
-// Options returns what the drop-down list in the field with the given label offers.
-func (w *Window) Options(label string) []string {
-	w.t.Helper()
-	return input[*widget.Select](w, label).Options
-}
-
 // Choose takes the first option that contains text, in the first drop-down list that has one.
 func (w *Window) Choose(text string) {
 	w.t.Helper()
