@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"leitpult/engine/enginetest/property"
 	"leitpult/engine/settings"
 )
 
@@ -71,7 +72,7 @@ func TestFilesFromWindowsReadTheSame(t *testing.T) {
 
 func TestAnyNameStaysTextInTheFirstFile(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{`"`, `'''`, `\`, "\n", "\r", "\x00", "\x7f", "\a", "#", "[[peer]]", "{{.}}", "ü", "\u2028", "🚑"})
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		name := "x" + strings.Join(rapid.SliceOf(pieces).Draw(t, "name"), "")
 		want := settings.Node{OID: "1.2.3.", Keystore: settings.File, Contact: settings.Contact{
 			SystemName: name, OperatorName: name, OperatorShortName: name, SupportPhone: name, SupportEmail: name,

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"leitpult/engine/apps"
+	"leitpult/engine/enginetest/property"
 
 	"leitpult/engine/ucri"
 )
@@ -61,7 +62,7 @@ func TestAUnitsAnswersAddUpInAnyOrder(t *testing.T) {
 	}
 	one, two := Vehicle{ID: "1"}, Vehicle{ID: "2"}
 	answers := []Step{about("a", Acceptance), about("a", Assignment, one, two), about("a", Deployment, one), about("b", Rejection)}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		steps := append([]Step{offer}, rapid.Permutation(answers).Draw(t, "answers")...)
 		if s := Fold(ResourceApp, steps); s.State != Accepted || s.Units[0].State != UnitAssigned || s.Units[1].State != UnitRejected {
 			t.Fatalf("%+v", s)

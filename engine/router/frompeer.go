@@ -39,10 +39,12 @@ func (r *Router) SendBatchFromPeer(ctx context.Context, peer ucri.OID, batch []*
 		checked = append(checked, r.newAdmission(e, route{actor: string(peer), fromPeer: peer}))
 	}
 	err = r.write("store the messages", func(tx *store.Tx) error {
-		for accepted = 0; accepted < len(checked); accepted++ {
-			if refusal, err := r.admit(tx, checked[accepted]); refusal != nil || err != nil {
+		accepted = 0 // the change may run again
+		for _, a := range checked {
+			if refusal, err := r.admit(tx, a); refusal != nil || err != nil {
 				return err
 			}
+			accepted++
 		}
 		return nil
 	})

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
+	"leitpult/engine/enginetest/property"
 	"leitpult/engine/table"
 )
 
@@ -116,7 +117,7 @@ func written(style table.Style, rows [][]string) ([]byte, error) {
 func TestWrittenTextStaysTextAndReadsBack(t *testing.T) {
 	formula := regexp.MustCompile(`(^|[;,\t\n])"*[=+@-]`)
 	text := rapid.StringOfN(rapid.RuneFrom([]rune("=+-@'\",;|\t\r\n a0ü\u0308\u00A0\x00")), 0, 8, -1)
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		value := text.Draw(t, "value")
 		out, err := written(rapid.SampledFrom([]table.Style{table.Plain, table.Excel}).Draw(t, "style"), [][]string{{"007", "x", value}})
 		if err != nil || formula.Match(out) {
