@@ -140,7 +140,7 @@ func explain(c doctor.Cause) (cause, remedy string) {
 		doctor.KeyChanged:    {"This participant has a new key.", "compare the fingerprint by phone, and accept it under Keys."},
 		doctor.LowDisk:       {"The disk is nearly full. On a full one, nothing is sent or received.", "make room."},
 		doctor.NoBackups:     {"No backups are scheduled.", "set them up under Settings, or under [backup] in leitpult.toml."},
-		doctor.BackupFailed:  {"The last backup has failed.", "see that its folder can be written to and has room. It is tried again every 10 minutes."},
+		doctor.BackupFailed:  {"The last backup has failed.", "see that it has a passphrase and a folder with room that can be written to. It is tried again every 10 minutes."},
 		doctor.BackupStale:   {"The next backup is overdue.", "start Leitpult, which then makes it."},
 		doctor.TracesLeft:    {"Fragments of erased messages may remain in this large database.", `run "leitpult erase" in a quiet hour.`},
 		doctor.Crashed:       {"Leitpult has crashed.", "pass this report on to your support, then delete it."},

@@ -40,7 +40,7 @@ func (p *program) ebmsImportCommand() *cobra.Command {
 			}
 			if !save {
 				proposal.Partner.OID = agreement.OID
-				defer cmd.PrintErrln("Nothing is saved yet. If this is right, run the command again with --save.")
+				defer cmd.PrintErrln("Nothing is saved yet. If this is right, run the command again with --save, which also fills in an empty oid.")
 				return previewAgreement(cmd.OutOrStdout(), proposal)
 			}
 			return p.withNode(cmd, func(ctx context.Context, link *home.Link) error {

@@ -26,8 +26,8 @@ func pages() []kit.Page {
 		drafts.Page(),
 		compose.Page(),
 
-		directory.Page(),
 		network.Page(),
+		directory.Page(),
 
 		catalogues.Page(),
 		signer.Page(),

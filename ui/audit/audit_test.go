@@ -75,7 +75,7 @@ func TestTheListGrowsAtItsEndAndAnExportHasAllThatIsSelected(t *testing.T) {
 
 	folder := t.TempDir()
 	t.Setenv("HOME", folder)
-	w.Tap("Export as CSV…")
+	w.Tap("Export as CSV …")
 	uitest.Find(w, func(e *widget.Entry) bool { return strings.HasSuffix(e.Text, ".csv") }).SetText("saved.csv")
 	w.Tap("Save")
 	w.See("230 records saved")

@@ -30,7 +30,7 @@ func open(t *testing.T, files map[string]string) (w *uitest.Window, folder strin
 }
 
 func choose(w *uitest.Window, name string) {
-	w.Menu("Import a file…")
+	w.Menu("Import a file …")
 	w.Tap(name)
 	w.Tap("Open")
 }
@@ -86,7 +86,7 @@ func TestKeywordsAreImportedFetchedAndMapped(t *testing.T) {
 	awaitMapping(w, catalogue.Keywords, "F1", "B1")
 	awaitMapping(w, catalogue.Keywords, "F2", "B2")
 	w.See("1 to map")
-	w.Tap("Map identical codes…")
+	w.Tap("Map identical codes …")
 	w.See("007: “Tür” there, “Türöffnung” here")
 	w.Tap("Map")
 	awaitMapping(w, catalogue.Keywords, "007", "007")
@@ -146,7 +146,7 @@ func TestSearchAndExport(t *testing.T) {
 	test.Type(w.Frame.Canvas().Focused(), "TUROFF")
 	w.Gone("=1+1")
 	w.See("Türöffnung")
-	w.Tap("Export as CSV…")
+	w.Tap("Export as CSV …")
 	w.Tap("Save")
 	w.See("Saved as Keywords.csv")
 	saved, err := os.ReadFile(filepath.Join(folder, "Keywords.csv"))

@@ -55,7 +55,7 @@ func TestEachUseOfATemplateIsANewIncident(t *testing.T) {
 	begin(w, "")
 	w.Keys("\t\tAm Anger")
 	for range 2 {
-		w.Menu("Save as template…")
+		w.Menu("Save as template …")
 		w.Keys("Care home\n")
 		w.See("The template “Care home”")
 	}

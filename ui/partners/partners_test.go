@@ -55,19 +55,19 @@ func TestTwoPeopleJoinTheirCentres(t *testing.T) {
 	file, err := theirs.JSON()
 	Must(t, errors.Join(err, os.WriteFile(filepath.Join(folder, "sued.json"), file, 0o600)))
 	bring := func(name string) {
-		w.Tap("Import their card…")
+		w.Tap("Import their card …")
 		w.Tap(name)
 		w.Tap("Open")
 	}
 
 	w.Fill("Our address", "two words")
-	w.Tap("Save our card…")
+	w.Tap("Save our card …")
 	w.See("must be a name or an IP address")
 	w.Fill("Our address", other.Settings().PeerAPI.Listen)
-	w.Tap("Save our card…")
+	w.Tap("Save our card …")
 	w.See("another program may be using the port")
 	w.Fill("Our address", freeAddress(t))
-	w.Tap("Save our card…")
+	w.Tap("Save our card …")
 	w.See("sued.json")
 	w.Tap("Save")
 	w.See("Our card is saved")
@@ -102,7 +102,7 @@ func TestTwoPeopleJoinTheirCentres(t *testing.T) {
 	w.Tap("Test connection")
 	w.See("Failed at “Connection (TCP)”", "To be settled with the partner", "Not tested")
 	w.Until("the message waits", func() bool { peers, _ := w.Node.Peers(); return peers[0].Waiting == 1 })
-	w.Tap("Remove…")
+	w.Tap("Remove …")
 	w.See("1 message is still waiting")
 	w.Press(fyne.KeyReturn)
 	if w.See("Leitstelle Süd was removed"); len(w.Node.Settings().Peers) != 0 {
@@ -120,7 +120,7 @@ func TestAUCRMIsEnteredByFormAndChanged(t *testing.T) {
 
 	w.Tap("+ Connect another make")
 	w.Tap("Save and test")
-	w.See("Required", "Choose…")
+	w.See("Required", "Choose …")
 	for label, text := range map[string]string{
 		"OID of their UCRM": "1.2.3.20", "URL of their P2P API": "ftp://x", "Our account there": login.User, "Our secret there": "wrong",
 		"Their CA certificate": other.CAFile(), "Our address": freeAddress(t),
@@ -151,7 +151,7 @@ func TestAUCRMIsEnteredByFormAndChanged(t *testing.T) {
 	w.See("The connection works")
 
 	w.Tap("Edit")
-	w.Tap("New login…")
+	w.Tap("New login …")
 	w.Press(fyne.KeyReturn)
 	w.See("shown only this once")
 	if !doctor.Connection(t.Context(), other, "1.2.3.10").Failed() {
