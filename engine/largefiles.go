@@ -122,8 +122,21 @@ func (n *Node) planFilePartner(s settings.Settings, partner settings.FilePartner
 		a.Holder.Issuers.AddCert(ca)
 	}
 	calling := s.Calling(peer)
+	var servers []*x509.Certificate
+	if at := slices.IndexFunc(s.EBMSPartners, func(p settings.EBMSPartner) bool { return p.OID == partner.OID }); at >= 0 {
+		// It knows us by the certificate that its messages come with, and we know its servers by the same CA.
+		agreed := s.EBMSPartners[at]
+		if agreed.CertFile != "" {
+			calling.CertFile, calling.KeyFile = agreed.CertFile, agreed.KeyFile
+		} else if s.Gateway != nil && s.Gateway.CertFile != "" {
+			calling.CertFile, calling.KeyFile = s.Gateway.CertFile, s.Gateway.KeyFile
+		}
+		if servers, err = n.certificates(agreed.CAFile); err != nil {
+			return a, nil, err
+		}
+	}
 	certificate, _, err := n.ownCertificate(s.Node.OID, calling.CertFile, calling.KeyFile, nil)
-	direct := client.NewTransport(client.Trust{Roots: poolOf(cas), Certificate: certificate}, n.opts.Network.Dial)
+	direct := client.NewTransport(client.Trust{Roots: poolOf(slices.Concat(cas, servers)), Certificate: certificate}, n.opts.Network.Dial)
 	direct.DisableKeepAlives = true // downloads are few and long, so none is worth a connection that would have to be closed
 	if a.Transport = direct; n.opts.Network.Wrap != nil {
 		a.Transport = n.opts.Network.Wrap(cmp.Or(peer.OID, partner.OID), direct)

@@ -14,6 +14,7 @@ type Exchange struct {
 	Participant          string
 	MessageID            string
 	Conversation         string
+	Incident             string // the id of the case that it names, or ""
 	Number, Sequence     int64
 	Stage, Proof, Detail string
 	Tries                int
@@ -23,11 +24,11 @@ type Exchange struct {
 }
 
 const selectExchange = `SELECT id, partner, outbound, wire_id, participant, message_id, conversation, number, sequence, stage, proof,
-	detail, tries, due_at, reply_to, at, settled_at FROM exchange `
+	detail, tries, due_at, reply_to, at, settled_at, incident FROM exchange `
 
 func exchangeFields(x *Exchange) []any {
 	return []any{&x.ID, &x.Partner, &x.Outbound, &x.WireID, &x.Participant, &x.MessageID, &x.Conversation, &x.Number, &x.Sequence, &x.Stage, &x.Proof,
-		&x.Detail, &x.Tries, timeColumn{&x.DueAt}, &x.ReplyTo, timeColumn{&x.At}, timeColumn{&x.SettledAt}}
+		&x.Detail, &x.Tries, timeColumn{&x.DueAt}, &x.ReplyTo, timeColumn{&x.At}, timeColumn{&x.SettledAt}, &x.Incident}
 }
 
 // Exchange returns one, or ErrNotFound.
@@ -54,6 +55,13 @@ func (r Reader) Conversation(partner, conversation string, limit int) ([]Exchang
 		WHERE conversation = ? AND partner = ? ORDER BY id DESC LIMIT ?`, conversation, partner, limit)
 }
 
+// LatestOfIncident returns the latest exchange in one direction that names a case, or ErrNotFound. Of those that came in,
+// it passes over the refused.
+func (r Reader) LatestOfIncident(partner, incident string, outbound bool) (Exchange, error) {
+	return one(r, exchangeFields, selectExchange+`INDEXED BY exchange_incident WHERE incident = ?1 AND ?1 != '' AND partner = ?2
+		AND outbound = ?3 AND (outbound OR stage != 'refused') ORDER BY id DESC`, incident, partner, outbound)
+}
+
 // OpenExchanges returns what came from a partner and is not with the router yet, or is owed a receipt; oldest first.
 func (r Reader) OpenExchanges(partner string) ([]Exchange, error) {
 	return all(r, exchangeFields, selectExchange+`INDEXED BY exchange_open
@@ -67,9 +75,9 @@ func (r Reader) Evidence(exchange int64, part string) ([]byte, error) {
 
 // AddExchange stores x and sets its ID.
 func (tx *Tx) AddExchange(x *Exchange) (err error) {
-	x.ID, err = tx.insert(`INSERT INTO exchange VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+	x.ID, err = tx.insert(`INSERT INTO exchange VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		x.Partner, x.Outbound, x.WireID, x.Participant, x.MessageID, x.Conversation, x.Number, x.Sequence, x.Stage, x.Proof,
-		x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.At), millis(x.SettledAt))
+		x.Detail, x.Tries, millis(x.DueAt), x.ReplyTo, millis(x.At), millis(x.SettledAt), x.Incident)
 	return err
 }
 

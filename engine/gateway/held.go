@@ -71,8 +71,13 @@ func (l *Line) passOnHeld(ctx context.Context) (_ time.Duration, failure error) 
 			return 0, err
 		}
 		progress, failure = false, nil
+		early := map[string]int64{} // the lowest number that must wait, by conversation; it saves asking for each behind it
 		for _, x := range open {
-			if Stage(x.Stage) != Held || !l.inTurn(x) {
+			if lowest, known := early[x.Conversation]; Stage(x.Stage) != Held || known && x.Number >= lowest && x.SettledAt.IsZero() {
+				continue
+			}
+			if !l.inTurn(x) {
+				early[x.Conversation] = x.Number
 				continue
 			}
 			err := l.passOn(ctx, x)

@@ -162,10 +162,10 @@ func (l *Line) translate(ctx context.Context, a Arrival, x *store.Exchange) ([]*
 	if count := len(payloads) + len(others); count == 0 || count > ucri.MaxBatch {
 		return nil, Refusal("a message must carry from 1 to %d documents", ucri.MaxBatch)
 	}
-	if len(payloads) > 0 && x.Number == Unordered {
-		x.Conversation = cmp.Or(conversationOf(payloads[0]), x.Conversation)
+	if len(payloads) > 0 {
+		x.Incident = conversationOf(payloads[0])
 	}
-	to := l.recipient(*x, payloads)
+	to := l.recipient(*x)
 	for _, p := range payloads {
 		if err := l.check(to, p); err != nil {
 			return nil, err
@@ -198,12 +198,14 @@ func (l *Line) check(to ucri.Participant, p ucri.Payload) error {
 }
 
 // recipient is whoever last wrote to the partner in this conversation or case, and else the partner's desk.
-func (l *Line) recipient(x store.Exchange, payloads []ucri.Payload) ucri.Participant {
-	conversation := x.Conversation
-	if len(payloads) > 0 {
-		conversation = cmp.Or(conversationOf(payloads[0]), conversation)
+func (l *Line) recipient(x store.Exchange) ucri.Participant {
+	var before []store.Exchange // without them, the desk is right too
+	if x.Incident != "" {
+		latest, _ := l.cfg.Store.LatestOfIncident(x.Partner, x.Incident, true)
+		before = append(before, latest)
+	} else if x.Conversation != "" {
+		before, _ = l.cfg.Store.Conversation(x.Partner, x.Conversation, maxHeld)
 	}
-	before, _ := l.cfg.Store.Conversation(x.Partner, conversation, maxHeld) // without it, the desk is right too
 	for _, earlier := range before {
 		if to, known := l.cfg.Registry.Lookup(ucri.OID(earlier.Participant)); known && earlier.Outbound {
 			return to.Participant

@@ -57,6 +57,10 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 		return due, l.counter.Refused(message.Sequence, refusal)
 	}
 	if err == nil && !x.DueAt.After(l.Now()) {
+		// A sender at another UCRM may hear 504 from its own alone, so for that one a late receipt is still worth waiting for.
+		if sender, _ := l.cfg.Registry.Lookup(e.Source); sender.Local() && l.usedUp(x) {
+			return due, l.counter.Unconfirmed(message.Sequence, fmt.Sprintf(unconfirmedText, x.Tries))
+		}
 		x, err = l.post(ctx, x, message.ExpiresAt)
 	}
 	switch {
@@ -75,16 +79,28 @@ func (l *Line) advance(ctx context.Context, message router.Outbound) (due time.T
 	}
 }
 
+// unconfirmedText has the words of ebMS, the one protocol that limits retries.
+const unconfirmedText = "DeliveryFailure (warning): no acknowledgment came, and the tries (%d) are used up; it may have arrived all the same"
+
+// usedUp reports whether a parcel without a receipt may be sent no more.
+func (l *Line) usedUp(x store.Exchange) bool {
+	resends := l.Partner().Codec.Pacing().Resends
+	return Stage(x.Stage) == Awaiting && resends >= 0 && x.Tries > resends
+}
+
 // attemptFor returns a message's exchange, and packs and stores one if it has none. So a receipt always finds its message.
 func (l *Line) attemptFor(ctx context.Context, message router.Outbound, e *ucri.Envelope) (x store.Exchange, err error) {
 	all, err := l.cfg.Store.ExchangesOf(string(l.oid), string(e.Source), string(e.MessageID))
 	if err != nil {
 		return x, err
 	}
-	var last store.Exchange
+	var last, telling store.Exchange
 	for _, earlier := range all {
 		if earlier.Outbound {
 			last = earlier
+		}
+		if earlier.Outbound && (Stage(earlier.Stage) != Refused || earlier.Proof != "") { // an HTTP error says nothing of the attempts before
+			telling = earlier
 		}
 	}
 	if last.Sequence == message.Sequence || Stage(last.Stage) == Delivered {
@@ -94,8 +110,8 @@ func (l *Line) attemptFor(ctx context.Context, message router.Outbound, e *ucri.
 	if err != nil {
 		return x, err
 	}
-	if last.ID != 0 && Stage(last.Stage) != Refused {
-		earlier, err := l.parcel(last)
+	if telling.ID != 0 && Stage(telling.Stage) != Refused {
+		earlier, err := l.parcel(telling)
 		if err != nil {
 			return x, err
 		}
@@ -108,6 +124,7 @@ func (l *Line) attemptFor(ctx context.Context, message router.Outbound, e *ucri.
 	x = store.Exchange{
 		Partner: string(l.oid), Outbound: true, WireID: parcel.ID, Participant: string(e.Source), MessageID: string(e.MessageID),
 		Conversation: order.Conversation, Number: order.Number, Sequence: message.Sequence, Stage: string(Unsent), At: order.Now,
+		Incident: conversationOf(e.Payload),
 	}
 	err = l.cfg.Store.Write(func(tx *store.Tx) error {
 		if err := tx.AddExchange(&x); err != nil {
@@ -128,12 +145,32 @@ func (l *Line) orderFor(ctx context.Context, e *ucri.Envelope, expires time.Time
 	if err != nil {
 		return Order{}, err
 	}
-	order := Order{Document: document, About: e.Payload.Type, Conversation: cmp.Or(conversationOf(e.Payload), string(e.MessageID)), Now: l.Now(), Expires: expires}
-	before, err := l.cfg.Store.Conversation(string(l.oid), order.Conversation, maxHeld)
-	if at := slices.IndexFunc(before, func(x store.Exchange) bool { return x.Outbound }); at >= 0 && Stage(before[at].Stage) == Delivered {
-		order.Number = before[at].Number + 1
+	incident := conversationOf(e.Payload)
+	answered, err := l.cfg.Store.LatestOfIncident(string(l.oid), incident, false)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return Order{}, err
 	}
+	order := Order{
+		Document: document, About: e.Payload.Type, Conversation: cmp.Or(answered.Conversation, incident, string(e.MessageID)),
+		Now: l.Now(), Expires: expires,
+	}
+	order.Number, err = l.nextNumber(order.Conversation)
 	return order, err
+}
+
+// nextNumber is 0 unless the partner has surely counted the message before. One that was sent again may have been a
+// duplicate to it, and the partner would then hold all that follow for a number that never comes.
+func (l *Line) nextNumber(conversation string) (int64, error) {
+	sent, err := l.cfg.Store.Conversation(string(l.oid), conversation, maxHeld)
+	sent = slices.DeleteFunc(sent, func(x store.Exchange) bool { return !x.Outbound })
+	if err != nil || len(sent) == 0 || Stage(sent[0].Stage) != Delivered {
+		return 0, err
+	}
+	attempts, err := l.cfg.Store.ExchangesOf(sent[0].Partner, sent[0].Participant, sent[0].MessageID)
+	if err != nil || len(attempts) > 1 {
+		return 0, err
+	}
+	return sent[0].Number + 1, nil
 }
 
 func (l *Line) parcel(x store.Exchange) (p Parcel, err error) {
@@ -151,7 +188,7 @@ func (l *Line) post(ctx context.Context, x store.Exchange, expires time.Time) (s
 	switch stage := Stage(x.Stage); {
 	case stage != Unsent && stage != Awaiting:
 		return x, nil
-	case stage == Awaiting && pacing.Resends >= 0 && x.Tries > pacing.Resends:
+	case l.usedUp(x):
 		// It may have arrived, so this is no refusal: it waits for a late receipt until it times out.
 		return l.change(x.ID, Wire{}, func(x *store.Exchange) { x.DueAt = expires })
 	}

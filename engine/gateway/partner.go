@@ -71,7 +71,7 @@ type Pacing struct {
 type Order struct {
 	Document
 	About        ucri.MessageType // the message that it carries, also if Type is zero
-	Conversation string           // the case's id, or else one of its own
+	Conversation string           // the partner's latest about the case, or else the case's id, or else one of its own
 	Number       int64            // its place in the conversation; 0 starts it, also anew after a message that did not arrive
 	Now, Expires time.Time
 	// Earlier is set when a message is sent again whose first parcel may have arrived. The partner must know it for the same.

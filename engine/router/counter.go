@@ -53,6 +53,11 @@ func (c Counter) Delivered(sequence int64) error {
 	return c.router.settleLane(c.lane(), sequence, sequence, outcome{code: ucri.StatusDelivered, actor: string(c.oid)})
 }
 
+// Unconfirmed times one message out before its time, since nothing more will be tried. It may have arrived.
+func (c Counter) Unconfirmed(sequence int64, text string) error {
+	return c.router.settleLane(c.lane(), sequence, sequence, outcome{code: ucri.StatusTimedOut, text: text, actor: string(c.oid)})
+}
+
 // Refused settles one message as refused for good.
 func (c Counter) Refused(sequence int64, cause *ucri.Error) error {
 	refused := outcome{code: ucri.StatusRefused, cause: cause, text: "Refused by the recipient", actor: string(c.oid)}

@@ -13,7 +13,7 @@ import (
 // accept stores a business message, and acknowledges it only then.
 func (in *arrival) accept(ctx context.Context) {
 	action, unagreed := in.agreement.actionOf(&in.Message)
-	problem := cmp.Or(unagreed, in.unmet(), in.expiry(in.line.Now()))
+	problem := cmp.Or(in.agreement.checkValidity(in.line.Now()), unagreed, in.unmet(), in.expiry(in.line.Now()))
 	_, again, err := in.line.Received(in.ID)
 	if err != nil {
 		tryLater(in.w)

@@ -3,6 +3,7 @@ package ebms_test
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	. "leitpult/engine/enginetest"
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/ebms"
+	"leitpult/engine/gateway/ebms/xmlsig"
 	"leitpult/engine/gateway/files/attach"
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
@@ -88,6 +90,13 @@ func TestRetriesEndAndASecondAttemptIsKnownForTheSame(t *testing.T) {
 		if sent := north.tap.all("Notify"); len(sent) != 3 || sent[0].TimeToLive.Sub(sent[0].Timestamp).Round(time.Second) != time.Minute {
 			t.Errorf("it went as %+v", sent)
 		}
+		if !strings.HasPrefix(m.StatusText, "DeliveryFailure (warning)") || m.SettledAt.Sub(m.At).Round(time.Second) != 15*time.Second {
+			t.Errorf("after %s the sender heard %q", m.SettledAt.Sub(m.At), m.StatusText)
+		}
+		north.agree(func(p *settings.EBMSPartner) { p.URL += "/wrong" }) // an attempt that is turned away must not cost it its id
+		Must(t, north.desk().SendAgain(t.Context(), m.ID))
+		north.await(m, desk.Refused)
+		north.agree()
 		Must(t, north.desk().SendAgain(t.Context(), m.ID))
 		if _, x := north.await(m, desk.Delivered); x.Proof != gateway.SignedReceipt {
 			t.Errorf("the proof is %s", x.Proof)
@@ -176,6 +185,23 @@ func TestAnAcknowledgmentSlippedIntoASignedPongProvesNothing(t *testing.T) {
 	})
 }
 
+func TestDigestsSlippedIntoASignedAcknowledgmentProveNothing(t *testing.T) {
+	withCentres(t, func(t *testing.T, north, south *centre) {
+		north.pair(func(p *settings.EBMSPartner) { p.Retries = new(0) })
+		north.tap.lose("Notify", 1)
+		m := north.send("Brand")
+		Eventually(t, "it is lost", func() bool { return len(north.tap.all("Notify")) > 0 })
+		sent, ack := north.tap.all("Notify")[0], south.signal(ebms.ActionAcknowledgment)
+		ack.Acknowledgments = []ebms.Acknowledgment{{Actor: ebms.ToPartyMSH, RefTo: sent.ID, Received: ack.Timestamp}}
+		references := string(regexp.MustCompile(`<ds:Reference .*</ds:Reference>`).Find(sent.body))
+		references = strings.ReplaceAll(references, "<ds:Reference ", fmt.Sprintf(`<ds:Reference xmlns:ds=%q SOAP:actor=%q `, xmlsig.Space, ebms.NextMSH))
+		south.post(replace(t, south.write(ack), "</eb:Acknowledgment>", references+"</eb:Acknowledgment>"))
+		if _, x := north.await(m, desk.TimedOut); x.Detail != "the acknowledgment is not signed" {
+			t.Errorf("%+v", x)
+		}
+	})
+}
+
 func TestAnAcknowledgmentAndAWarningMayRideOnABusinessMessage(t *testing.T) {
 	withCentres(t, func(t *testing.T, north, south *centre) {
 		north.pair()
@@ -255,8 +281,9 @@ func TestALargeFileIsAnnouncedAndFetchedBothWays(t *testing.T) {
 		south.certifyOIN()
 		for _, c := range []*centre{north, south} {
 			Must(t, c.Edit(func(s *settings.Settings) error {
-				s.FilePartners = []settings.FilePartner{{OID: partnerOID, Hosts: []string{c.other.Settings().PeerAPI.Listen}, CAFile: "their-ca.pem", OIN: c.other.party}}
-				s.EBMSPartners[0].LargeFiles, s.PeerAPI.CertFile = true, "oin.pem"
+				s.FilePartners = []settings.FilePartner{{OID: partnerOID, Hosts: []string{c.other.Settings().PeerAPI.Listen}, CAFile: "their-oin.pem", OIN: c.other.party}}
+				p := &s.EBMSPartners[0]
+				p.LargeFiles, p.CertFile, p.ClientName, p.ClientCAFile = true, "oin.pem", c.other.party, "their-oin.pem"
 				return nil
 			}))
 		}

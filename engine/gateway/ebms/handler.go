@@ -170,7 +170,11 @@ func (in *arrival) objection() *Error {
 	if in.agreement.Signed && in.signed == nil && !in.IsSignal() {
 		unsigned = errorf(SecurityFailure, "messages must be signed")
 	}
-	return cmp.Or(in.doubt, unsigned, in.Flaw, in.payloadProblem(), in.agreement.checkValidity(in.line.Now()))
+	var outOfTerm *Error
+	if in.IsSignal() { // a business message may be a duplicate from within the term
+		outOfTerm = in.agreement.checkValidity(in.line.Now())
+	}
+	return cmp.Or(in.doubt, unsigned, in.Flaw, in.payloadProblem(), outOfTerm)
 }
 
 // refuse answers a message that may be anyone's. So nothing of it is stored.

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -41,9 +40,7 @@ func (c *centre) certifyOIN() {
 	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
 	Must(c.t, err)
 	text := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})
-	trusted, err := os.ReadFile(c.other.Path("their-ca.pem"))
-	Must(c.t, err)
-	WriteFile(c.t, &c.other.options, "their-ca.pem", append(trusted, text...))
+	WriteFile(c.t, &c.other.options, "their-oin.pem", text)
 	WriteFile(c.t, &c.options, "oin.pem", text)
 	Must(c.t, pki.StoreKey(c.options.Keys, key))
 }
@@ -251,6 +248,10 @@ func TestALateDuplicateGetsItsFirstAnswer(t *testing.T) {
 		time.Sleep(2 * time.Second)
 		if again := north.ask(north.write(m)); first.Failed() || !bytes.Equal(first.body, again.body) {
 			t.Errorf("first %s\nthen %s", first.body, again.body)
+		}
+		south.agree(synchronous, func(p *settings.EBMSPartner) { p.ValidUntil = time.Now().Add(-time.Second) })
+		if again := north.ask(north.write(m)); !bytes.Equal(first.body, again.body) {
+			t.Errorf("after the agreement's end it got %s", again.body)
 		}
 		south.wantInbox(string(m.Payloads[0].Body))
 	})

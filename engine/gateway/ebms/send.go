@@ -165,7 +165,7 @@ func judge(sent gateway.Parcel, r report) gateway.Receipt {
 		return receipt
 	}
 	ack := r.Acknowledgments[at].element
-	covered := r.signed != nil && r.signed.Covers(ack)
+	covered := r.signed != nil && r.signed.CoversAll(ack)
 	digests, err := xmlsig.ReadDigests(ack)
 	proves := covered && err == nil && slices.ContainsFunc(kept.Digests, func(d []xmlsig.Digest) bool { return xmlsig.SameDigests(d, digests) })
 	switch mustProve := kept.Request != nil && kept.Request.Signed; {

@@ -59,6 +59,11 @@ func (s Signed) Covers(e *xmltree.Element) bool {
 	return true
 }
 
+// CoversAll reports whether an element was digested with all that is in it.
+func (s Signed) CoversAll(e *xmltree.Element) bool {
+	return s.Covers(e) && !slices.ContainsFunc(e.Children(), func(child *xmltree.Element) bool { return !s.CoversAll(child) })
+}
+
 // Verify checks the sender's signature over an envelope and the payloads. The caller must see to it that nothing is Absent,
 // and that each payload that it uses is among Payloads.
 func (v Verifier) Verify(envelope *xmltree.Element, payloads []Payload) (s Signed, err error) {
