@@ -122,7 +122,7 @@ func (x *exercise) show(at training.CentreID) {
 	}
 	x.header.name.Set(title)
 	x.frame.SetTitle(words.Join(x.T("shell.practice_mark"), title, x.meta.Name))
-	x.frame.SetContent(kit.Under(top, body))
+	x.frame.SetContent(kit.Contained(kit.Under(top, body)))
 	x.frame.Content().Refresh() // the theme may have changed while it was not shown
 	if x.active != nil {
 		x.active.sit(x.active.seat)

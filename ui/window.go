@@ -151,7 +151,7 @@ func (w *Window) enter(c *console) {
 	}
 	w.setExerciseAside()
 	w.active, w.redraw = c, func() { w.enter(c) }
-	w.frame.SetContent(kit.Under(c.header.withAlarms(), c.body))
+	w.frame.SetContent(kit.Contained(kit.Under(c.header.withAlarms(), c.body)))
 	c.sit(c.seat)
 }
 

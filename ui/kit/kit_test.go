@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
 
 	"leitpult/engine/notify"
@@ -18,6 +19,18 @@ func worker(t *testing.T) (*kit.Worker, chan func()) {
 	w := kit.NewWorker(t.Context(), func(f func()) { queue <- f })
 	t.Cleanup(w.Wait)
 	return w, queue
+}
+
+func TestContentNeverAsksForMoreHeightThanItHas(t *testing.T) {
+	test.NewTempApp(t)
+	page := kit.Column(0, kit.Space(100))
+	content := kit.Contained(page)
+	content.Resize(fyne.NewSize(800, 600))
+	usual := content.MinSize().Height
+	page.Objects = append(page.Objects, kit.Space(700))
+	if tall := content.MinSize().Height; usual != 100 || tall != 600 {
+		t.Errorf("asked for %v and then %v", usual, tall)
+	}
 }
 
 func TestLoaderSkipsAllButTheLastQuery(t *testing.T) {

@@ -113,6 +113,27 @@ func (w wide) MinSize(objects []fyne.CanvasObject) fyne.Size {
 
 func (wide) Layout(objects []fyne.CanvasObject, size fyne.Size) { objects[0].Resize(size) }
 
+// Contained is for a window's content. It never asks for more height than it has: Fyne would enlarge its canvas for good,
+// even if the need lasts for one frame and the window stays as it is, and the page would then be drawn out of view.
+func Contained(content fyne.CanvasObject) *fyne.Container {
+	return container.New(new(contained), content)
+}
+
+type contained struct{ height float32 }
+
+func (c *contained) MinSize(objects []fyne.CanvasObject) fyne.Size {
+	size := objects[0].MinSize()
+	if c.height > 0 {
+		size.Height = min(size.Height, c.height)
+	}
+	return size
+}
+
+func (c *contained) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	c.height = size.Height
+	objects[0].Resize(size)
+}
+
 // Halves puts two objects side by side at equal widths.
 func Halves(left, right fyne.CanvasObject) *fyne.Container {
 	return container.NewGridWithColumns(2,
