@@ -19,6 +19,7 @@ type receiptPart struct {
 	resized func()
 	load    func(desk.Summary)
 	of      desk.ID
+	state   desk.State
 	shown   []outside.Receipt
 }
 
@@ -42,12 +43,18 @@ func (p *receiptPart) show(m desk.Summary, receipts []outside.Receipt, err error
 	case m.ID != p.of:
 	case err != nil:
 		p.say(kit.Problem(p.T("outside.receipts_unread"), err))
-	case !slices.Equal(receipts, p.shown):
+	case !slices.Equal(receipts, p.shown) || m.State != p.state:
 		section := kit.Section(p.T("outside.receipts"))
-		for _, r := range receipts {
+		for i, r := range receipts {
+			if i == 0 && m.State == desk.Refused { // the notice above has the cause
+				r.Meaning = ""
+			}
 			section.Add(r.View(p.Env, p.say))
 		}
-		p.shown, p.slot.Hidden = receipts, len(receipts) == 0
+		if m.Direction == desk.Inbound {
+			section.Add(kit.Paragraph(p.T("outside.signed_by_gateway")).Muted().Small())
+		}
+		p.state, p.shown, p.slot.Hidden = m.State, receipts, len(receipts) == 0
 		p.slot.Set(section)
 		p.resized()
 	}

@@ -91,6 +91,30 @@ func tapLast(w *uitest.Window, text string) {
 	last.OnTapped()
 }
 
+func TestTheFirstPartnerBringsTheGatewayAndARollOverIsFinished(t *testing.T) {
+	w := uitest.OpenGateways(t)
+	enginetest.Must(t, w.Node.Edit(func(s *settings.Settings) error { s.Gateway = nil; return nil }))
+	w.Menu("Settings")
+	w.Tap("Add AS2 partner")
+	for label, text := range map[string]string{
+		"Name": uitest.Depot, "The partner's URL": uitest.DepotURL, "The partner's AS2 name": "depot", "Our AS2 name": "north",
+		"The partner's certificate": w.Node.Path("ca/gateway.pem"), "Address and port": "127.0.0.1:9005",
+	} {
+		w.Fill(label, text)
+	}
+	w.Fill("Its next certificate", w.Depot.Path("ca/gateway.pem"))
+	w.Tap("Save")
+	w.See("https://127.0.0.1:9005 · Encrypted (TLS)", "AS2 · 1.2.3.10.2.1")
+	next := w.Node.Settings().AS2Partners[0].NextPartnerCertFile
+	tapLast(w.Window, "Edit")
+	w.Tap("Finish the roll-over")
+	w.Tap("Save")
+	w.See("Our gateway")
+	if p := w.Node.Settings().AS2Partners[0]; next == "" || p.PartnerCertFile != next || p.NextPartnerCertFile != "" {
+		t.Errorf("after a roll-over to %q: %+v", next, p)
+	}
+}
+
 func TestOurCertificateCanBeHandedOverBeforeThereIsAPartner(t *testing.T) {
 	dir, w := folder(t), uitest.Console(t, uitest.Network())
 	w.Menu("Settings")
@@ -105,7 +129,6 @@ func TestOurCertificateCanBeHandedOverBeforeThereIsAPartner(t *testing.T) {
 
 func TestAnAgreementIsPreviewedBeforeItIsSaved(t *testing.T) {
 	file := read(t, "../../engine/gateway/ebms/cpa/testdata/invented.xml")
-	file = bytes.ReplaceAll(file, []byte("https://"), []byte("https://127.0.0.1:9003/")) // which is on no wire
 	agreement, err := cpa.Read(file)
 	enginetest.Must(t, err)
 	dir, w := folder(t), uitest.OpenGateways(t)
@@ -238,7 +261,7 @@ func TestAForeignDocumentCanBeSavedAtTheDesk(t *testing.T) {
 	enginetest.Must(t, err)
 	w.Menu("Inbox")
 	w.Tap("order.edi")
-	w.See("We gave a signed receipt")
+	w.See("We gave a signed receipt", "is our gateway's")
 	w.Tap("Save as …")
 	w.Tap("Save")
 	w.Until("the file", func() bool { saved, _ := os.ReadFile(filepath.Join(dir, "order.edi")); return string(saved) == edi })

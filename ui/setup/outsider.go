@@ -80,7 +80,7 @@ func (e *outsiderEditor) certificates() fyne.CanvasObject {
 		}))
 	}
 	// With the first partner the port opens, so that is the moment to choose it.
-	var listen fyne.CanvasObject = kit.Space(0)
+	listen := kit.Space(0)
 	if e.GatewayListener() == nil {
 		listen = kit.Column(0, e.text("listen", &e.gateway.Listen, ""))
 	}
