@@ -123,6 +123,8 @@ func BenchmarkLargeFile(b *testing.B) {
 	serverBefore, err := peakMiB(d.pid)
 	Must(b, err)
 
+	d.run(d.curl, func(int) {}) // so that neither has to wait for the server's disk
+
 	var curl, fetch time.Duration
 	var fetcherPeak float64
 	for b.Loop() {

@@ -9,7 +9,7 @@ import (
 	"leitpult/engine/notify"
 )
 
-const flushEvery = 1 << 20
+const flushEvery = 8 << 20
 
 // flusher keeps the disk working while a file is written. One flush of gigabytes at the end would take as long as the
 // download again, and hold up the database's.

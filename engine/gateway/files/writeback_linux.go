@@ -14,5 +14,7 @@ func writeBack(file *os.File) error {
 	if errors.Is(err, errors.ErrUnsupported) {
 		return file.Sync()
 	}
+	// Nobody reads it again soon, and in the cache it would push out the database.
+	_ = unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED)
 	return os.NewSyscallError("sync_file_range", err)
 }
