@@ -3,11 +3,16 @@ package app
 import (
 	"fmt"
 	"log/slog"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
 	"leitpult/engine"
 )
+
+// heapFloor is allocated and never touched, so it takes no memory. A server's own heap is so small that the collector would
+// run every few dozen messages; a higher GOGC would mend that too, but multiply a large heap as well.
+const heapFloor = 6 << 20
 
 func (p *program) serveCommand() *cobra.Command {
 	return &cobra.Command{
@@ -15,6 +20,7 @@ func (p *program) serveCommand() *cobra.Command {
 		Short: "Run the node without a window",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			defer runtime.KeepAlive(make([]byte, heapFloor))
 			h, err := p.home(cmd, slog.LevelInfo)
 			if err != nil {
 				return err
