@@ -39,8 +39,7 @@ screenshots: build
 bench: headless
 	@sh packaging/setup.sh window
 	go test -run '^$$' -bench . -benchtime 3s ./app/bench
-	go test -run '^$$' -bench Archive -benchtime 200x ./engine/desk -archive 100000
-	go test -run '^$$' -bench Archive -benchtime 200x -timeout 30m ./engine/desk -archive 1000000
+	go test -run '^$$' -bench Archive -benchtime 200x -timeout 30m ./engine/desk
 	go test -p 1 -run '^$$' -bench 'Start|Huge' -benchtime 10x ./ui ./ui/casework ./ui/mail
 
 clean:
