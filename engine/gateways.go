@@ -164,8 +164,9 @@ func (n *Node) addOutsider(p *plan, oid ucri.OID, s settings.Outsider, finish fu
 		err = finish(&o)
 	}
 	entry := entryOf(oid, ucri.KindClient, contactOf(settings.Contact{
-		SystemName: o.Protocol, OperatorName: s.Name, OperatorShortName: s.Name, SupportPhone: s.Phone, SupportEmail: s.Email,
+		SystemName: o.Protocol, OperatorName: s.Name, OperatorShortName: s.Name,
 	}, p.settings.Node.Contact))
+	entry.Support = ucri.Support{Phone: s.Phone, Email: s.Email} // never ours, which a dispatcher would ring for the partner
 	if entry.Key = signature.PublicJWK(&p.gateway.key.PublicKey); err == nil {
 		entry.Apps, err = supportedApps(p.apps, settings.Participant{Apps: s.Apps})
 	}

@@ -113,7 +113,7 @@ func (a *address) doubt() (title, advice string) {
 	if !ok || p.Status == ucri.Online {
 		return "", ""
 	}
-	with := words.With{"Name": kit.OneLine(p.Name()), "Phone": kit.OneLine(p.Support.Phone)}
+	with := words.With{"Name": kit.OneLine(p.Name()), "Phone": kit.OneLine(cmp.Or(p.Support.Phone, p.Name()))}
 	if title = a.T("compose.unknown", with); p.Status == ucri.Offline {
 		title = a.T("compose.offline", with)
 	}

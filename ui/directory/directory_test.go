@@ -17,7 +17,7 @@ func TestRegistry(t *testing.T) {
 	w.Press(fyne.KeyDown)
 	w.See("Is connected", signature.Fingerprint(w.Node.Desks()[1].PublicKey()), "Incident handover 1.0")
 	w.Tap("Write a message")
-	w.See(uitest.South+" · Online", "This is an invented example")
+	w.See("Recipient", uitest.South, "Online", "What happened")
 }
 
 func TestSearchingNarrowsTheListAndNeverLeavesAHiddenRecipient(t *testing.T) {

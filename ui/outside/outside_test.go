@@ -118,8 +118,8 @@ func TestTheFirstPartnerBringsTheGatewayAndARollOverIsFinished(t *testing.T) {
 func TestOurCertificateCanBeHandedOverBeforeThereIsAPartner(t *testing.T) {
 	dir, w := folder(t), uitest.Console(t, uitest.Network())
 	w.Menu("Settings")
-	w.Tap("Our certificate…")
-	w.Tap("Save certificate…")
+	w.Tap("Our certificate …")
+	w.Tap("Save certificate …")
 	w.Tap("Save")
 	w.See("Saved", pki.Fingerprint(w.Node.GatewayCertificate()))
 	if !bytes.Equal(read(t, dir, "gateway.pem"), pki.EncodeCertificates(w.Node.GatewayCertificate())) || w.Node.GatewayURL() != "" {

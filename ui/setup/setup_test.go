@@ -56,7 +56,7 @@ func TestAnOutsideSystemIsAddedWithFaultsBesideTheirFields(t *testing.T) {
 	w.Fill("OID", string(uitest.ClinicOID))
 	w.Tap("Save")
 	w.See("This OID is taken")
-	w.Tap("Build…")
+	w.Tap("Build …")
 	w.Fill("Municipality key", "17 1 58 028")
 	w.Tap("Use this OID")
 	w.See("01 to 16")
@@ -189,7 +189,7 @@ func TestEditsOfTheFileReachTheWindowAndAreNotOverwritten(t *testing.T) {
 
 func TestTheFirstStartOffersToBuildTheOID(t *testing.T) {
 	w := uitest.Open(t, &uitest.Host{}, words.English)
-	w.Tap("Build…")
+	w.Tap("Build …")
 	w.Fill("Municipality key", "11000000")
 	w.Tap("Use this OID")
 	w.See("Welcome", "1.2.3.1.276.11.1.0.0.0.1")

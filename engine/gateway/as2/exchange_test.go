@@ -76,6 +76,9 @@ func TestListenerNeedsAPartner(t *testing.T) {
 		t.Fatal("it does not listen with one")
 	}
 	enginetest.AwaitStatus(t, north.desk(), partnerOID, ucri.Offline)
+	if entry, _ := north.desk().Lookup(partnerOID); entry.Support.Phone == north.Settings().Node.SupportPhone {
+		t.Error("dispatchers are given their own number for the partner")
+	}
 	south.agree(north, usual)
 	enginetest.Must(t, north.Gateway().Line(partnerOID).Probe(t.Context()))
 	enginetest.AwaitStatus(t, north.desk(), partnerOID, ucri.Online)
