@@ -137,13 +137,15 @@ func TestACardPinsNoKeyOfAnotherCentre(t *testing.T) {
 }
 
 func TestAnAddressIsTakenAsPeopleWriteIt(t *testing.T) {
-	node, _ := published(t, "1.2.3.10") // it listens on loopback, and stays there
+	node, _ := published(t, "1.2.3.10")
 	_, port, _ := net.SplitHostPort(node.Settings().PeerAPI.Listen)
 	for typed, want := range map[string]string{
 		" ucrm.example.org ": "https://ucrm.example.org:" + port, "ucrm.example.org:444": "https://ucrm.example.org:444",
 		"https://ucrm.example.org/": "https://ucrm.example.org", "::1": "https://[::1]:" + port,
 		"": "", "http://ucrm.example.org": "", "0.0.0.0": "", "two words": "",
 	} {
+		// Without a former address to match, the listener does not move along, and so stays on loopback.
+		Must(t, node.Edit(func(s *settings.Settings) error { s.PeerAPI.URL = ""; return nil }))
 		err := partner.Publish(node, typed)
 		if got := node.Settings().PeerAPI.URL; want == "" && !errors.Is(err, partner.ErrBadAddress) || want != "" && got != want+ucri.PeerBasePath {
 			t.Errorf("%q gave %s (%v)", typed, got, err)
