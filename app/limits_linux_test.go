@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"debug/buildinfo"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -22,6 +25,10 @@ import (
 // wantPeakBelow checks the most memory that a node has ever had.
 func (s station) wantPeakBelow(node server, mebibytes int) {
 	s.Helper()
+	if build, err := buildinfo.ReadFile(binary); err == nil && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		s.Log("most of the memory is the race detector's, so only the run without it checks the bound")
+		return
+	}
 	_, line, _ := strings.Cut(s.read(fmt.Sprintf("/proc/%d/status", node.cmd.Process.Pid)), "VmHWM:")
 	var kibibytes int
 	_, err := fmt.Sscan(line, &kibibytes)
