@@ -95,9 +95,10 @@ func TestThreeCentresExchangeIncidentsOverMutualTLS(t *testing.T) {
 	b.stop()
 	buffered := Send(t, a.desk, Incident(b.desk.OID(), "during the outage"))
 	AwaitStatus(t, a.desk, b.desk.OID(), ucri.Unknown)
-	if s := a.peerStatus(t, 0); s.State != peer.Unreachable || s.Waiting != 1 || client.ProblemOf(s.LastError) != client.Unreachable {
-		t.Errorf("the peer is %s with %d waiting: %v", s.State, s.Waiting, s.LastError)
-	}
+	Eventually(t, "an unreachable peer with one message waiting", func() bool { // the desk hands it over in the background
+		s := a.peerStatus(t, 0)
+		return s.State == peer.Unreachable && s.Waiting == 1 && client.ProblemOf(s.LastError) == client.Unreachable
+	})
 	SetKey(t, b.opts.Keys, engine.DeskKeyName(b.desk.OID()), Key("1.2.3.20.2"))
 	b.start(t)
 	AwaitState(t, a.desk, buffered.ID, desk.Delivered)
