@@ -21,6 +21,7 @@ import (
 	"leitpult/engine/notify"
 	"leitpult/engine/registry"
 	"leitpult/engine/router"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 	"leitpult/store"
 )
@@ -100,24 +101,11 @@ func Find[C Codec](g *Gateway, is func(C) bool) (line *Line, codec C, found bool
 
 // Run serves the partners until ctx ends.
 func (g *Gateway) Run(ctx context.Context) {
-	running := map[*Line]func(){}
+	crew := supervise.NewCrew(func(line *Line) func() { return line.start(ctx) })
+	defer crew.Stop()
 	for ctx.Err() == nil {
-		wanted := g.Lines()
-		for line, stop := range running {
-			if !slices.Contains(wanted, line) {
-				stop()
-				delete(running, line)
-			}
-		}
-		for _, line := range wanted {
-			if running[line] == nil {
-				running[line] = line.start(ctx)
-			}
-		}
+		crew.Keep(g.Lines())
 		clock.Wait(ctx, g.cfg.Clock, time.Hour, g.configured)
-	}
-	for _, stop := range running {
-		stop()
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"leitpult/engine/notify"
 	"leitpult/engine/registry"
 	"leitpult/engine/router"
+	"leitpult/engine/supervise"
 	"leitpult/engine/ucri"
 )
 
@@ -78,40 +79,27 @@ func (m *Manager) Configure(peers []Peer) {
 
 // Run serves the peers from the router's queues until ctx ends.
 func (m *Manager) Run(ctx context.Context, queues *router.Router) {
-	running := map[*link]func(){}
-	defer func() {
-		for _, stop := range running {
-			stop()
-		}
-	}()
+	crew := supervise.NewCrew(func(l *link) func() {
+		linkCtx, cancel := context.WithCancel(ctx)
+		var done sync.WaitGroup
+		done.Go(func() { l.run(linkCtx, queues) })
+		return func() { cancel(); done.Wait() }
+	})
+	defer crew.Stop()
 	defer m.cfg.Clock.AfterFunc(StartLimit, m.cfg.Changes.Notify)()
 	var backoff clock.Backoff
 	for wait := time.Duration(0); clock.Wait(ctx, m.cfg.Clock, wait, m.configured); {
 		wait = time.Hour
-		if err := m.reconcile(ctx, queues, running); err != nil {
+		crew.Keep(m.all())
+		if err := m.resumeLanes(queues); err != nil {
 			m.cfg.Log.Error("cannot read the queues for peers", "error", err)
 			wait = backoff.Next()
 		}
 	}
 }
 
-// reconcile stops a link before it starts the one that replaces it, so that no lane is ever served twice.
-func (m *Manager) reconcile(ctx context.Context, queues *router.Router, running map[*link]func()) error {
-	wanted := m.all()
-	for l, stop := range running {
-		if !slices.Contains(wanted, l) {
-			stop()
-			delete(running, l)
-		}
-	}
-	for _, l := range wanted {
-		if running[l] == nil {
-			linkCtx, cancel := context.WithCancel(ctx)
-			var done sync.WaitGroup
-			done.Go(func() { l.run(linkCtx, queues) })
-			running[l] = func() { cancel(); done.Wait() }
-		}
-	}
+// resumeLanes tells the links what was queued before they started.
+func (m *Manager) resumeLanes(queues *router.Router) error {
 	lanes, err := queues.Lanes()
 	for _, lane := range lanes {
 		m.Queued(lane.Peer, lane.Destination)

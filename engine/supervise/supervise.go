@@ -1,5 +1,5 @@
-// Package supervise keeps a panic in one part of a node from ending the others. Whatever runs under it must release its
-// locks by defer, and find its work in the store again when it starts anew.
+// Package supervise starts and stops the long-lived parts of a node, and keeps a panic in one from ending the others.
+// Whatever runs under it must release its locks by defer, and find its work in the store again when it starts anew.
 package supervise
 
 import (
