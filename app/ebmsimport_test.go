@@ -25,7 +25,7 @@ func TestAnAgreementIsPreviewedAndThenImported(t *testing.T) {
 
 	importing().is(0, "[[ebms_partner]]", "beispiel-voorbeeld-1", "voorbeeld.example.org")
 	importing("--save", "--oid", "1.2.4").fails(2, "must lie under the gateway's")
-	if _, err := os.Stat(filepath.Join(c.dir, "partners")); c.read(settingsFile) != before || err == nil {
+	if _, err := os.Stat(filepath.Join(c.dir, "outside")); c.read(settingsFile) != before || err == nil {
 		t.Fatal("a preview or a refused import changed the home")
 	}
 
@@ -36,4 +36,10 @@ func TestAnAgreementIsPreviewedAndThenImported(t *testing.T) {
 		t.Errorf("the settings are now:\n%s", saved)
 	}
 	c.run("registry").is(0, "Meldkamer Voorbeeld")
+
+	// Certificates count wherever the settings name them.
+	c.ok(os.Rename(filepath.Join(c.dir, "outside"), filepath.Join(c.dir, "partners")))
+	c.write("leitpult.toml", strings.ReplaceAll(c.read(settingsFile), "outside/", "partners/"))
+	c.run("registry").is(0, "Meldkamer Voorbeeld")
+	importing("--save").is(0, "saved Meldkamer Voorbeeld as 1.2.3.90.1")
 }

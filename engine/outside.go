@@ -2,13 +2,11 @@ package engine
 
 import (
 	"crypto/rsa"
-	"crypto/sha256"
 	"crypto/x509"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
 
 	"leitpult/engine/gateway"
@@ -16,9 +14,6 @@ import (
 	"leitpult/engine/settings"
 	"leitpult/store/atomicfile"
 )
-
-// outsideDir holds the certificates that the console was given for outside partners.
-const outsideDir = "outside"
 
 // OutsideStatus is the state of a partner outside UCRI2, with what waits for it.
 type OutsideStatus struct {
@@ -45,15 +40,13 @@ func (n *Node) Outside() (all []OutsideStatus, _ error) {
 }
 
 // KeepCertificates copies certificates into the home, so that no start depends on a stick or a folder of downloads.
-// It returns the file's name for the settings, which is the same for the same content.
+// It returns the file's name for the settings, which is their gateway.CertificateFile.
 func (n *Node) KeepCertificates(certificates []*x509.Certificate) (string, error) {
-	text := pki.EncodeCertificates(certificates...)
-	sum := sha256.Sum256(text)
-	name := path.Join(outsideDir, fmt.Sprintf("%x.pem", sum[:8]))
-	if err := os.MkdirAll(n.Path(outsideDir), 0o700); err != nil {
+	name := gateway.CertificateFile(certificates)
+	if err := os.MkdirAll(filepath.Dir(n.Path(name)), 0o700); err != nil {
 		return "", err
 	}
-	return name, atomicfile.Write(n.Path(name), text)
+	return name, atomicfile.Write(n.Path(name), pki.EncodeCertificates(certificates...))
 }
 
 func (n *Node) selfSignedFile() string {

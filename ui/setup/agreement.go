@@ -10,6 +10,7 @@ import (
 	"leitpult/engine/gateway/ebms"
 	"leitpult/engine/gateway/ebms/cpa"
 	"leitpult/engine/settings"
+	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
 	"leitpult/ui/look"
 	"leitpult/ui/words"
@@ -43,9 +44,7 @@ func (s *screen) askForParty(a cpa.Agreement) {
 	for i, party := range a.Parties {
 		choose := kit.NewDialogButton(s.T("outside.that_is_us"), nil, func() {
 			box.Hide()
-			if err := s.preview(a, i); err != nil {
-				s.refuseAgreement(err)
-			}
+			s.propose(a, i)
 		})
 		content.Add(kit.Card(row(party.Name, party.ID, choose)))
 	}
@@ -54,17 +53,25 @@ func (s *screen) askForParty(a cpa.Agreement) {
 	box.Show()
 }
 
-func (s *screen) preview(a cpa.Agreement, own int) error {
+// propose tries the agreement on a copy of the settings. A renewal reads the certificate in force.
+func (s *screen) propose(a cpa.Agreement, own int) {
 	proposal, err := a.For(own, s.Node.Clock().Now())
 	if err != nil {
-		return err
+		s.refuseAgreement(err)
+		return
 	}
-	trial, gateway := s.Clone(), s.gatewayDraft()
-	trial.Gateway = &gateway
-	oid, err := proposal.Into(&trial, "")
-	if err != nil {
-		return err
-	}
+	trial := s.Clone()
+	trial.Gateway = new(s.gatewayDraft())
+	kit.Fetch(s.Work, func(context.Context) (ucri.OID, error) { return proposal.Into(&trial, "", s.Node.Path) }, func(oid ucri.OID, err error) {
+		if err != nil {
+			s.refuseAgreement(err)
+			return
+		}
+		s.preview(proposal, trial, oid)
+	})
+}
+
+func (s *screen) preview(proposal cpa.Proposal, trial settings.Settings, oid ucri.OID) {
 	isIt := func(p settings.EBMSPartner) bool { return p.OID == oid }
 	var was settings.EBMSPartner
 	if i := slices.IndexFunc(s.EBMSPartners, isIt); i >= 0 {
@@ -74,7 +81,6 @@ func (s *screen) preview(a cpa.Agreement, own int) error {
 	e := s.newOutsiderEditor(&draft.OID, &draft.Outsider)
 	e.isNew, e.imported, e.touched = was.OID == "", proposal, true
 	e.openEBMS(s.T("outside.import_title"), was, &draft, e.importNotices()...)
-	return nil
 }
 
 func (e *outsiderEditor) importNotices() []fyne.CanvasObject {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/x509"
-	"errors"
 	"path/filepath"
 	"slices"
 
@@ -92,13 +91,7 @@ func (e *outsiderEditor) certificate(key string, value *string) (fyne.CanvasObje
 	field, entry := e.fileEntry(key, value)
 	card := kit.NewSlot()
 	load := kit.Loader(e.Work, func(_ context.Context, name string) ([]*x509.Certificate, error) {
-		if i := slices.IndexFunc(e.imported.Certificates, func(c cpa.Certificate) bool { return c.File == name }); i >= 0 {
-			return e.imported.Certificates[i].Chain, nil
-		}
-		if name == "" {
-			return nil, nil
-		}
-		return pki.LoadCertificates(e.Node.Path(name))
+		return e.certificatesIn(name)
 	}, func(name string, found []*x509.Certificate, _ error) { // a half-typed path is no fault; saving tells
 		if card.Set(nil); name == *value && len(found) > 0 {
 			card.Set(kit.Card(outside.Certificate(e.Env, engine.Describe(found[0]))))
@@ -109,6 +102,14 @@ func (e *outsiderEditor) certificate(key string, value *string) (fyne.CanvasObje
 	entry.OnChanged = func(text string) { typed(text); load(*value) }
 	load(*value)
 	return kit.Column(kit.Tight, field, card), entry
+}
+
+// certificatesIn returns what a file holds or, for one of the agreement's, is to hold.
+func (e *outsiderEditor) certificatesIn(name string) ([]*x509.Certificate, error) {
+	if chain := e.imported.Chain(name); chain != nil || name == "" {
+		return chain, nil
+	}
+	return pki.LoadCertificates(e.Node.Path(name))
 }
 
 func (e *outsiderEditor) messages() fyne.CanvasObject {
@@ -186,7 +187,7 @@ func (e *outsiderEditor) submit(put func(*settings.Settings, settings.Outsider) 
 		if err := overwrite(&saved.Gateway, was, &gateway); err != nil {
 			return err
 		}
-		if err := errors.Join(e.Node.SaveCertificatesOf(e.imported), keepCertificates(e.Node, &now)); err != nil {
+		if err := e.keepCertificates(&now); err != nil {
 			return err
 		}
 		return put(saved, now)
@@ -199,14 +200,14 @@ func (e *outsiderEditor) submit(put func(*settings.Settings, settings.Outsider) 
 }
 
 // keepCertificates copies a partner's certificates into the home, unless they are there, and has o name the copies.
-func keepCertificates(node *engine.Node, o *settings.Outsider) error {
+func (e *outsiderEditor) keepCertificates(o *settings.Outsider) error {
 	for _, name := range []*string{&o.PartnerCertFile, &o.NextPartnerCertFile, &o.CAFile, &o.ClientCAFile} {
-		if !filepath.IsAbs(*name) {
+		if !filepath.IsAbs(*name) && e.imported.Chain(*name) == nil {
 			continue
 		}
-		certificates, err := pki.LoadCertificates(*name)
+		certificates, err := e.certificatesIn(*name)
 		if err == nil {
-			*name, err = node.KeepCertificates(certificates)
+			*name, err = e.Node.KeepCertificates(certificates)
 		}
 		if err != nil {
 			return err

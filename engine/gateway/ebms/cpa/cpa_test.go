@@ -1,7 +1,9 @@
 package cpa_test
 
 import (
+	"crypto/x509"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -9,6 +11,7 @@ import (
 	"time"
 
 	"leitpult/engine/gateway/ebms/cpa"
+	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 )
 
@@ -118,7 +121,7 @@ func TestAFaultyAgreementIsRefusedWithTheCause(t *testing.T) {
 
 func TestARenewalKeepsWhatTheAgreementDoesNotSay(t *testing.T) {
 	s := settings.Settings{Gateway: &settings.Gateway{OID: "1.2.9"}, AS2Partners: []settings.AS2Partner{{OID: "1.2.9.1"}}}
-	if oid, err := mustPropose(t, invented(t), us).Into(&s, ""); oid != "1.2.9.2" || err != nil {
+	if oid, err := mustPropose(t, invented(t), us).Into(&s, "", filepath.Clean); oid != "1.2.9.2" || err != nil {
 		t.Fatalf("first import: %s, %v", oid, err)
 	}
 	const incident = "incident_transfer/1.0/incident"
@@ -126,14 +129,30 @@ func TestARenewalKeepsWhatTheAgreementDoesNotSay(t *testing.T) {
 	first.Name, first.LargeFiles, first.Actions[0].MessageType = "Nachbar", true, incident
 
 	renewal := mustPropose(t, invented(t, ":2/ebms", ":3/ebms"), us)
-	if _, err := renewal.Into(&s, "1.2.9.7"); err == nil {
+	if _, err := renewal.Into(&s, "1.2.9.7", filepath.Clean); err == nil {
 		t.Error("one agreement got two OIDs")
 	}
-	oid, err := renewal.Into(&s, "")
+	oid, err := renewal.Into(&s, "", filepath.Clean)
 	got := s.EBMSPartners[0]
 	if err != nil || oid != "1.2.9.2" || len(s.EBMSPartners) != 1 || got.URL != "https://127.0.0.1:3/ebms" ||
 		got.Name != "Nachbar" || !got.LargeFiles || got.Actions[0].MessageType != incident || len(got.Actions) != 2 {
 		t.Errorf("renewed as %s, %v: %+v", oid, err, s.EBMSPartners)
+	}
+}
+
+func TestARenewalEndsARollOverOnlyWithAnotherCertificate(t *testing.T) {
+	p := mustPropose(t, invented(t), us)
+	for next, held := range map[string]*x509.Certificate{"next.pem": p.Certificates[0].Chain[0], "": p.OwnSigning} {
+		old := p.Partner
+		old.PartnerCertFile, old.NextPartnerCertFile = filepath.Join(t.TempDir(), "any name.pem"), "next.pem"
+		if err := os.WriteFile(old.PartnerCertFile, pki.EncodeCertificates(held), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		s := settings.Settings{Gateway: &settings.Gateway{OID: "1.2.9"}, EBMSPartners: []settings.EBMSPartner{old}}
+		_, err := p.Into(&s, "", filepath.Clean)
+		if got := s.EBMSPartners[0]; err != nil || got.PartnerCertFile != p.Partner.PartnerCertFile || got.NextPartnerCertFile != next {
+			t.Errorf("after %s: %q, then %q, %v", held.Subject, got.PartnerCertFile, got.NextPartnerCertFile, err)
+		}
 	}
 }
 

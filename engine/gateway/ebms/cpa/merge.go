@@ -6,13 +6,15 @@ import (
 	"slices"
 	"strconv"
 
+	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 )
 
 // Into adds the partner to the settings, and returns its OID: the one given, or else a free one under the gateway's.
 // If they have this agreement already, its partner is renewed, and keeps its OID and all that an agreement does not say.
-func (p Proposal) Into(s *settings.Settings, oid ucri.OID) (ucri.OID, error) {
+// path tells where a file lies that the settings name.
+func (p Proposal) Into(s *settings.Settings, oid ucri.OID, path func(name string) string) (ucri.OID, error) {
 	if s.Gateway == nil {
 		return "", errors.New("the settings have no [gateway] table; add one with an oid and a listen address")
 	}
@@ -26,8 +28,20 @@ func (p Proposal) Into(s *settings.Settings, oid ucri.OID) (ucri.OID, error) {
 	if oid != "" && oid != old.OID {
 		return "", errors.New("this agreement is already that of partner " + string(old.OID))
 	}
+	if p.replacesSigner(path(old.PartnerCertFile)) {
+		old.NextPartnerCertFile = ""
+	}
 	s.EBMSPartners[at] = renewed(old, p.Partner)
 	return old.OID, nil
+}
+
+// replacesSigner reports whether the agreement has a signing certificate other than the one in file, which ends a roll-over.
+// It goes by the content, since the same certificate may lie under any name.
+func (p Proposal) replacesSigner(file string) bool {
+	held, err := pki.LoadCertificates(file)
+	return slices.ContainsFunc(p.Certificates, func(c Certificate) bool {
+		return c.Use == Signing && (err != nil || !held[0].Equal(c.Chain[0]))
+	})
 }
 
 func freeOID(s settings.Settings) ucri.OID {
@@ -45,9 +59,7 @@ func renewed(old, fresh settings.EBMSPartner) settings.EBMSPartner {
 	if fresh.ClientName != "" {
 		o.ClientName, o.ClientCAFile = fresh.ClientName, fresh.ClientCAFile
 	}
-	if fresh.PartnerCertFile != "" && fresh.PartnerCertFile != o.PartnerCertFile {
-		o.PartnerCertFile, o.NextPartnerCertFile = fresh.PartnerCertFile, ""
-	}
+	o.PartnerCertFile = cmp.Or(fresh.PartnerCertFile, o.PartnerCertFile)
 	fresh.OID, fresh.Outsider, fresh.AllowLegacy, fresh.LargeFiles = old.OID, o, old.AllowLegacy, old.LargeFiles
 
 	var actions []settings.EBMSAction

@@ -2,7 +2,6 @@ package cpa
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -10,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"leitpult/engine/gateway"
 	"leitpult/engine/settings"
 )
 
@@ -39,6 +39,14 @@ type Certificate struct {
 	Use   Use
 	File  string
 	Chain []*x509.Certificate
+}
+
+// Chain returns what one of the proposal's files is to hold, and nil for any other file.
+func (p Proposal) Chain(file string) []*x509.Certificate {
+	if i := slices.IndexFunc(p.Certificates, func(c Certificate) bool { return c.File == file }); i >= 0 {
+		return p.Certificates[i].Chain
+	}
+	return nil
 }
 
 // For makes the proposal for one of the Parties as ours. It fails if the agreement demands what the gateway cannot do.
@@ -172,16 +180,12 @@ func (p *Proposal) addCertificates(us, them Party, pairs []pair, now time.Time) 
 	return nil
 }
 
-// addCertificate takes the first chain for a use. Its file is named by its content, so that an import never replaces one in use.
+// addCertificate takes the first chain for a use.
 func (p *Proposal) addCertificate(use Use, chain []*x509.Certificate, setting *string, now time.Time) bool {
 	if len(chain) == 0 || *setting != "" {
 		return false
 	}
-	digest := sha256.New()
-	for _, c := range chain {
-		digest.Write(c.Raw)
-	}
-	*setting = fmt.Sprintf("partners/ebms-%x.pem", digest.Sum(nil)[:12])
+	*setting = gateway.CertificateFile(chain)
 	p.Certificates = append(p.Certificates, Certificate{use, *setting, chain})
 	if now.After(chain[0].NotAfter) {
 		p.warn(Expired, chain[0].Subject.String())
