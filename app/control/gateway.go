@@ -2,10 +2,10 @@ package control
 
 import (
 	"context"
-	"encoding/pem"
 	"errors"
 
 	"leitpult/engine"
+	"leitpult/engine/pki"
 )
 
 // GatewayCertificate returns, as PEM, the certificate that partners outside UCRI2 must be given.
@@ -15,7 +15,7 @@ func GatewayCertificate() Job[struct{}, []byte] {
 		if certificate == nil {
 			return nil, errors.New("the settings have no [gateway] table; add one with an oid and a listen address")
 		}
-		return pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Raw}), nil
+		return pki.EncodeCertificates(certificate), nil
 	}}
 }
 

@@ -10,7 +10,6 @@ import (
 	"crypto/sha256"
 	"crypto/x509"
 	"encoding/binary"
-	"encoding/pem"
 	"errors"
 	"fmt"
 	"math/big"
@@ -20,6 +19,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"golang.org/x/text/unicode/norm"
 
+	"leitpult/engine/pki"
 	"leitpult/engine/signature"
 	"leitpult/engine/textfile"
 	"leitpult/engine/ucri"
@@ -149,7 +149,7 @@ func (c Card) HasCheckNumber(typed string) bool {
 
 func (c Card) authoritiesPEM() (text []byte) {
 	for _, der := range c.Authorities {
-		text = append(text, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})...)
+		text = append(text, pki.EncodeCertificates(&x509.Certificate{Raw: der})...)
 	}
 	return text
 }

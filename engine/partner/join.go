@@ -103,11 +103,7 @@ type Special struct {
 // ReadCA returns the certificates in a file as a Connection takes them.
 func ReadCA(file string) ([]byte, error) {
 	certificates, err := pki.LoadCertificates(file)
-	var c Card
-	for _, certificate := range certificates {
-		c.Authorities = append(c.Authorities, certificate.Raw)
-	}
-	return c.authoritiesPEM(), err
+	return pki.EncodeCertificates(certificates...), err
 }
 
 // Login is what another make of UCRM needs to log in here. The secret is not kept, so it can be shown only once.

@@ -126,8 +126,12 @@ func Own(node *engine.Node) (Card, error) {
 		Format: cardFormat, OID: s.Node.OID, Name: s.Node.OperatorName, Phone: s.Node.SupportPhone, Email: s.Node.SupportEmail,
 		URL: s.PeerAPI.URL, ExchangeKey: exchange.PublicKey().Bytes(),
 	}
-	if c.Authorities, err = ownAuthorities(node, s.PeerAPI); err != nil {
+	authorities, err := ownAuthorities(node, s.PeerAPI)
+	if err != nil {
 		return Card{}, err
+	}
+	for _, certificate := range authorities {
+		c.Authorities = append(c.Authorities, certificate.Raw)
 	}
 	for _, entry := range node.Entries() {
 		if key, err := signature.FromJWK(entry.Key); err == nil && entry.Local() {
@@ -140,12 +144,12 @@ func Own(node *engine.Node) (Card, error) {
 // OwnCA returns, as PEM, the CA certificates that another make of UCRM must trust to work with this centre.
 func OwnCA(node *engine.Node) ([]byte, error) {
 	authorities, err := ownAuthorities(node, cmp.Or(node.Settings().PeerAPI, &settings.Listener{}))
-	return Card{Authorities: authorities}.authoritiesPEM(), err
+	return pki.EncodeCertificates(authorities...), err
 }
 
 // ownAuthorities returns the node's own CA, which issues its client certificate, and the CA of its server certificate if
 // that is an organisation's: the end of its chain or, without one, the listener's ca_file.
-func ownAuthorities(node *engine.Node, l *settings.Listener) (all [][]byte, err error) {
+func ownAuthorities(node *engine.Node, l *settings.Listener) ([]*x509.Certificate, error) {
 	own, err := pki.LoadCertificates(node.CAFile())
 	if err == nil && l.CertFile != "" {
 		var chain []*x509.Certificate
@@ -157,10 +161,7 @@ func ownAuthorities(node *engine.Node, l *settings.Listener) (all [][]byte, err 
 			own = append(own, chain[len(chain)-1])
 		}
 	}
-	for _, certificate := range own {
-		all = append(all, certificate.Raw)
-	}
-	return all, err
+	return own, err
 }
 
 func exchangeKey(node *engine.Node) (*ecdh.PrivateKey, error) {
