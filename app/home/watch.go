@@ -46,8 +46,8 @@ func stampOf(path string) stamp {
 	return stamp{info.Size(), info.ModTime().UnixNano()}
 }
 
-// watch returns when ctx ends. The node has read its files at some time after opened.
-func watch(ctx context.Context, node *engine.Node, opened time.Time, log *slog.Logger) {
+// watch returns when ctx ends.
+func watch(ctx context.Context, node *engine.Node, _ time.Time, log *slog.Logger) {
 	w := &watcher{node: node, log: log}
 	var (
 		events <-chan fsnotify.Event
@@ -64,9 +64,7 @@ func watch(ctx context.Context, node *engine.Node, opened time.Time, log *slog.L
 	}
 	changed := func() { due, rested = time.After(quiet), false }
 	w.follow()
-	if saved, err := node.SavedSettings(); err != nil || len(settings.Differences(saved, node.Settings())) > 0 || w.touchedSince(opened) {
-		changed() // while the node started
-	}
+	changed() // perhaps, while the node started. No date can tell: a copied file may keep its own.
 	for poll := time.Tick(pollEvery); ; {
 		select {
 		case <-ctx.Done():
@@ -146,10 +144,6 @@ func (w *watcher) concerns(path string) bool {
 
 func isIn(path, folder string) bool {
 	return path == folder || strings.HasPrefix(path, folder+string(filepath.Separator))
-}
-
-func (w *watcher) touchedSince(t time.Time) bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(w.files)), func(s stamp) bool { return s.changed >= t.UnixNano() })
 }
 
 func (w *watcher) stale() bool {
