@@ -40,6 +40,7 @@ bench: headless
 	@sh packaging/setup.sh window
 	go test -run '^$$' -bench . -benchtime 3s ./app/bench
 	go test -run '^$$' -bench Archive -benchtime 200x -timeout 30m ./engine/desk
+	go test -run '^$$' -bench 'Erasing|Rewrite' -benchtime 1x -timeout 30m ./engine/retention
 	go test -p 1 -run '^$$' -bench 'Start|Huge' -benchtime 10x ./ui ./ui/casework ./ui/mail
 
 clean:

@@ -13,8 +13,8 @@ func (p *program) eraseCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "erase",
 		Short: "Erase what is past the retention period, and write the database anew",
-		Long: "Erases what is past the retention period, and writes the database anew so that no fragment remains.\n" +
-			"Messages wait meanwhile. A running node does this by itself each night, as long as its database is small.",
+		Long: "Erases what is past the retention period, and writes the database anew, which shrinks its file.\n" +
+			"Messages wait meanwhile. A running node erases by itself each night, without holding them up.",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return p.withNode(cmd, func(ctx context.Context, link *home.Link) error {

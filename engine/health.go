@@ -8,7 +8,6 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/desk"
 	"leitpult/engine/peer"
-	"leitpult/engine/retention"
 	"leitpult/engine/ucri"
 )
 
@@ -48,7 +47,7 @@ type Health struct {
 	Expiring   []Certificate // the soonest first
 	Settings   Reloaded
 	Backup     backup.Status
-	TracesLeft bool   // of erased content, in a database too large to be written anew unasked
+	TracesLeft bool   // of erased content, in a database too large to be scrubbed
 	LastCrash  string // the path of the newest crash report
 }
 
@@ -62,7 +61,7 @@ func (n *Node) Health() Health {
 	h := Health{At: n.opts.Clock.Now(), StoreFault: n.StoreFault(), Link: n.worstLink()}
 	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.Expiring(), n.Reloaded()
 	h.Backup = n.backups.Status()
-	h.TracesLeft, _ = retention.TracesLeft(n.store) // a store that cannot be read shows below
+	h.TracesLeft, _ = n.store.TracesLeft() // a store that cannot be read shows below
 	if n.opts.LastCrash != nil {
 		h.LastCrash = n.opts.LastCrash()
 	}

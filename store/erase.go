@@ -5,6 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"time"
+
+	"leitpult/store/scrub"
 )
 
 // EventErased is the record that content has passed the retention period. Its detail is the number of messages.
@@ -71,21 +73,13 @@ func (tx *Tx) EraseDrafts(cutoff time.Time) (int, error) {
 
 func (tx *Tx) noteErasure() error { return tx.exec(`INSERT OR REPLACE INTO erasure VALUES (1, 0)`) }
 
-// RewriteOwed reports whether something was erased since the last Rewrite.
-func (r Reader) RewriteOwed() (bool, error) {
-	return one(r, value[bool], `SELECT EXISTS (SELECT 1 FROM erasure)`)
+// TracesLeft reports whether something was erased from a database too large to be scrubbed, so that fragments of it may
+// stay until a Rewrite.
+func (r Reader) TracesLeft() (bool, error) {
+	return one(r, value[bool], `SELECT EXISTS (SELECT 1 FROM erasure, pragma_page_count WHERE page_count >= ?)`, scrub.MaxPages)
 }
 
-// MergeIndex drops erased messages' terms from the search index, which until then only notes that they are gone.
-func (tx *Tx) MergeIndex() error {
-	if owed, err := tx.changes(`UPDATE erasure SET index_merged = 1 WHERE index_merged = 0`); owed == 0 {
-		return err
-	}
-	return tx.exec(`INSERT INTO desk_search (desk_search) VALUES ('optimize')`)
-}
-
-// Rewrite writes the database anew, and all other writes wait meanwhile. The writer zeroes what it frees, but when SQLite
-// moves a row between pages it may leave a copy in a page's unused middle, which nothing else reaches.
+// Rewrite writes the database anew, without its free pages and whoever wrote it. All other writes wait meanwhile.
 func (s *Store) Rewrite(ctx context.Context) error {
 	s.writer.connection.Lock()
 	defer s.writer.connection.Unlock()

@@ -3,6 +3,10 @@ package store
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
 	"testing"
 	"time"
 
@@ -34,6 +38,24 @@ func BenchmarkZeroing(b *testing.B) {
 				}))
 			}
 		})
+	}
+}
+
+// A second copy would outlast the message's erasure from a restored backup.
+func TestASnapshotHoldsAMessageOnlyInItsRowAndIndex(t *testing.T) {
+	path := filepath.Join(t.TempDir(), FileName)
+	s := open(t, path)
+	must(t, s.Write(func(tx *Tx) (err error) {
+		for i := range 1500 {
+			err = errors.Join(err, tx.AddDeskMessage(&DeskMessage{MessageID: fmt.Sprintf("zq%06dx", i), Digest: []byte{1}}, []byte{}, ""))
+		}
+		return err
+	}))
+	must(t, Snapshot(t.Context(), path, path+".copy"))
+	raw, err := os.ReadFile(path + ".copy")
+	must(t, err)
+	if found := len(regexp.MustCompile(`zq\d{6}x`).FindAll(raw, -1)); found != 2*1500 {
+		t.Errorf("the ids of 1500 messages are there %d times", found)
 	}
 }
 

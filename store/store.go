@@ -14,6 +14,8 @@ import (
 	"time"
 
 	_ "github.com/mattn/go-sqlite3" // registers the driver
+
+	"leitpult/store/scrub"
 )
 
 // FileName is the database's place in a home. It has a folder to itself, since the home is watched for changed settings,
@@ -54,8 +56,7 @@ func Open(path string) (*Store, error) {
 
 func (s *Store) connect(path string) (err error) {
 	ctx := context.Background()
-	// secure_delete zeroes what is freed. Else delivered and erased messages would stay readable in the file.
-	if s.writeDB, err = sql.Open("sqlite3", dsn(path, "_journal_mode=WAL&_synchronous=FULL&_foreign_keys=on&_secure_delete=on")); err != nil {
+	if s.writeDB, err = sql.Open("sqlite3", dsn(path, "_journal_mode=WAL&_synchronous=FULL&_foreign_keys=on")); err != nil {
 		return err
 	}
 	if s.writeConn, err = s.writeDB.Conn(ctx); err != nil {
@@ -74,13 +75,14 @@ func (s *Store) connect(path string) (err error) {
 	return nil
 }
 
-// dsn escapes the path, in which SQLite would take ?, # and % for syntax.
+// dsn escapes the path, in which SQLite would take ?, # and % for syntax. The VFS and secure_delete zero what is freed or
+// moved, in a backup too. Else delivered and erased messages would stay readable in the file.
 func dsn(path, options string) string {
 	escaped := (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()
 	if strings.HasPrefix(escaped, "//") { // a network share, not an authority
 		escaped = "//" + escaped
 	}
-	return "file:" + escaped + "?_busy_timeout=5000&_mutex=no&" + options
+	return "file:" + escaped + "?vfs=" + scrub.VFS + "&_secure_delete=on&_busy_timeout=5000&_mutex=no&" + options
 }
 
 // Close ends all connections. No call may be under way.

@@ -1,7 +1,8 @@
 package ui_test
 
 import (
-	"database/sql"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,8 +10,8 @@ import (
 	"time"
 
 	"leitpult/engine/enginetest"
-	"leitpult/engine/retention"
 	"leitpult/store"
+	"leitpult/store/scrub"
 	"leitpult/ui"
 	"leitpult/ui/uitest"
 	"leitpult/ui/words"
@@ -47,27 +48,27 @@ func TestAnEarlierCrashShowsWithItsReport(t *testing.T) {
 	w.See("logs/crash-1.txt")
 }
 
-func TestALargeDatabaseAsksForErasingUntilThatIsDone(t *testing.T) {
+func TestADatabaseTooLargeToScrubAsksForErasingUntilThatIsDone(t *testing.T) {
 	options := enginetest.Options(t, uitest.Network())
 	path, old := filepath.Join(options.Home, store.FileName), store.Draft{ID: "1", SavedAt: time.Now().AddDate(-1, 0, 0)}
 	db, err := store.Open(path)
 	enginetest.Must(t, err)
 	enginetest.Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(old) }))
 	enginetest.Must(t, db.Close())
-	raw, err := sql.Open("sqlite3", path)
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
 	enginetest.Must(t, err)
-	_, err = raw.ExecContext(t.Context(), `CREATE TABLE ballast AS SELECT zeroblob(?); DROP TABLE ballast`, retention.LargestUnasked)
-	enginetest.Must(t, err)
-	enginetest.Must(t, raw.Close())
+	const pageCountAt, pageSize = 28, 4096
+	_, err = file.WriteAt(binary.BigEndian.AppendUint32(nil, scrub.MaxPages), pageCountAt)
+	enginetest.Must(t, errors.Join(err, file.Truncate(scrub.MaxPages*pageSize), file.Close())) // sparse
 
 	node, _ := enginetest.Run(t, options)
 	w := uitest.Open(t, &uitest.Host{Node: node, Created: &ui.Centre{}}, words.English)
 	w.See("All in order")
-	enginetest.Must(t, node.Retention().Erase(t.Context(), time.Now(), retention.Daily))
+	enginetest.Must(t, node.Retention().Erase(t.Context(), time.Now()))
 	w.See("Erasing incomplete")
 	w.Tap("Erasing incomplete")
 	w.See("leitpult erase")
 	w.Tap("OK")
-	enginetest.Must(t, node.Retention().Erase(t.Context(), time.Now(), retention.Thorough))
+	enginetest.Must(t, node.Retention().EraseAndRewrite(t.Context(), time.Now()))
 	w.See("All in order")
 }

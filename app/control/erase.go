@@ -6,14 +6,13 @@ import (
 	"fmt"
 
 	"leitpult/engine"
-	"leitpult/engine/retention"
 	"leitpult/store"
 )
 
-// Erase erases what is past the retention period, and writes the database anew however large it is.
+// Erase erases what is past the retention period, and writes the database anew.
 func Erase() Job[struct{}, struct{}] {
 	return Job[struct{}, struct{}]{"erase", func(ctx context.Context, node *engine.Node, none struct{}) (struct{}, error) {
-		err := node.Retention().Erase(ctx, node.Clock().Now(), retention.Thorough)
+		err := node.Retention().EraseAndRewrite(ctx, node.Clock().Now())
 		if errors.Is(err, store.ErrReadersBusy) {
 			err = fmt.Errorf("%w, perhaps by a backup; a running node finishes within 15 minutes", err)
 		}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"leitpult/engine/backup"
-	"leitpult/engine/retention"
 	"leitpult/store"
 )
 
@@ -22,7 +21,7 @@ const (
 	BackupFailed Cause = "backup_failed"
 	BackupStale  Cause = "backup_stale"
 	Crashed      Cause = "crashed"
-	TracesLeft   Cause = "traces_left" // the database is too large to be written anew unasked
+	TracesLeft   Cause = "traces_left" // the database is too large to be scrubbed
 )
 
 func (h Home) care() Report {
@@ -57,7 +56,7 @@ func (h Home) backups() Finding {
 }
 
 func checkErasure(db *store.Store) Finding {
-	left, err := retention.TracesLeft(db)
+	left, err := db.TracesLeft()
 	switch f := passed(Erasure, ""); {
 	case err != nil:
 		return f.failing(BadDatabase, err)

@@ -23,24 +23,11 @@ const (
 	// suspectLeap is longer than a weekend's sleep.
 	suspectLeap = 7 * day
 
-	// One transaction takes this many messages, cases or journal records, and then lets waiting messages through.
+	// One transaction takes this many messages, cases or journal records.
 	batch        = 50
 	journalBatch = 1000
 	// found is how many one search returns.
 	found = 100 * batch
-
-	// LargestUnasked is the size in bytes up to which a database is written anew unasked. Messages wait for that.
-	LargestUnasked = 128 << 20
-)
-
-// Depth says when a pass ends with writing the database anew.
-type Depth int
-
-// The depths.
-const (
-	Routine  Depth = iota // if something was erased, and the database is small
-	Daily                 // if it is small: delivered messages leave traces too
-	Thorough              // always
 )
 
 // Hook erases what a feature keeps outside the database, such as files, as far as it is from before the cutoff or its
@@ -60,7 +47,6 @@ type Eraser struct {
 // Run erases until ctx ends. It goes by the earlier of two looks at the clock, so a date that is wrong for a moment
 // erases nothing. After a leap ahead it rests for a day, in which somebody can put the date right.
 func (e Eraser) Run(ctx context.Context) {
-	var lastDay time.Time
 	var rest time.Duration
 	for now := e.Clock.Now().Round(0); clock.Wait(ctx, e.Clock, lookEvery, nil); {
 		before := now
@@ -75,19 +61,15 @@ func (e Eraser) Run(ctx context.Context) {
 			rest -= lookEvery
 			continue
 		}
-		depth := Routine
-		if today := before.Truncate(day); !today.Equal(lastDay) {
-			depth, lastDay = Daily, today
-		}
-		if err := e.Erase(ctx, before, depth); err != nil && ctx.Err() == nil && !errors.Is(err, store.ErrReadersBusy) {
+		if err := e.Erase(ctx, before); err != nil && ctx.Err() == nil && !errors.Is(err, store.ErrReadersBusy) {
 			e.Log.Error("cannot erase what is past the retention period", "error", err)
 		}
 	}
 }
 
-// Erase makes one pass. A period ends at midnight UTC, so that the costly steps come once a night. If a long read
-// keeps it from its last step, it fails with store.ErrReadersBusy.
-func (e Eraser) Erase(ctx context.Context, now time.Time, depth Depth) error {
+// Erase makes one pass, in short transactions. A period ends at midnight UTC, so that the work comes once a night.
+// If a long read keeps it from its last step, it fails with store.ErrReadersBusy.
+func (e Eraser) Erase(ctx context.Context, now time.Time) error {
 	periods := e.Periods().WithDefaults()
 	daysAgo := func(days int) time.Time { return now.Add(-time.Duration(days) * day).Truncate(day) }
 	cutoff := daysAgo(periods.Days)
@@ -95,32 +77,46 @@ func (e Eraser) Erase(ctx context.Context, now time.Time, depth Depth) error {
 	for _, hook := range e.Hooks {
 		errs = append(errs, hook(ctx, cutoff))
 	}
-	errs = append(errs, e.Store.Write((*store.Tx).MergeIndex), e.rewrite(ctx, depth))
+	errs = append(errs, e.mergeIndex(ctx))
 	logErr := e.Store.EmptyLog(ctx)
 	return cmp.Or(errors.Join(errs...), logErr)
 }
 
-func (e Eraser) rewrite(ctx context.Context, depth Depth) error {
-	owed, owedErr := e.Store.RewriteOwed()
-	totals, err := e.Store.Totals()
-	if err = errors.Join(err, owedErr); err != nil {
+// EraseAndRewrite also writes the database anew, which shrinks its file. Messages wait for that.
+func (e Eraser) EraseAndRewrite(ctx context.Context, now time.Time) error {
+	if err := e.Erase(ctx, now); err != nil && !errors.Is(err, store.ErrReadersBusy) {
 		return err
 	}
-	if depth == Thorough || totals.Bytes <= LargestUnasked && (owed || depth == Daily) {
-		defer e.Changes.Notify() // TracesLeft may have ended
-		return e.Store.Rewrite(ctx)
+	defer e.Changes.Notify() // store.TracesLeft may have ended
+	if err := e.Store.Rewrite(ctx); err != nil {
+		return fmt.Errorf("write the database anew: %w", err)
 	}
-	return nil
+	return e.Store.EmptyLog(ctx)
 }
 
-// TracesLeft reports whether fragments of erased content may stay in a database until a Thorough pass.
-func TracesLeft(db *store.Store) (bool, error) {
-	owed, err := db.RewriteOwed()
-	if !owed {
-		return false, err
+// step is one of many transactions. A message takes several, and would wait for a step before each of them, so the
+// database is left to messages for as long again.
+func (e Eraser) step(ctx context.Context, change func(*store.Tx) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
 	}
-	totals, err := db.Totals()
-	return totals.Bytes > LargestUnasked, err
+	started := time.Now()
+	err := e.Store.Write(change)
+	clock.Wait(ctx, clock.System{}, time.Since(started), nil)
+	return err
+}
+
+func (e Eraser) mergeIndex(ctx context.Context) error {
+	for done := false; !done; {
+		err := e.step(ctx, func(tx *store.Tx) (err error) {
+			done, err = tx.MergeIndex()
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("merge the search index: %w", err)
+		}
+	}
+	return nil
 }
 
 func (e Eraser) eraseContent(ctx context.Context, cutoff time.Time) error {
@@ -151,7 +147,7 @@ func (e Eraser) eraseAll(ctx context.Context, cutoff time.Time,
 		}
 		for len(ids) > 0 {
 			var taken, messages int
-			err := e.Store.Write(func(tx *store.Tx) error {
+			err := e.step(ctx, func(tx *store.Tx) error {
 				for taken, messages = 0, 0; taken < min(len(ids), batch) && messages < batch; taken++ {
 					gone, err := erase(tx, ids[taken], cutoff)
 					if err != nil {
@@ -164,9 +160,7 @@ func (e Eraser) eraseAll(ctx context.Context, cutoff time.Time,
 			if err != nil {
 				return total, err
 			}
-			if total, ids = total+messages, ids[taken:]; ctx.Err() != nil {
-				return total, ctx.Err()
-			}
+			total, ids = total+messages, ids[taken:]
 		}
 	}
 }
@@ -176,8 +170,8 @@ func (e Eraser) pruneJournal(ctx context.Context, cutoff time.Time) error {
 	if len(oldest) == 0 || !oldest[0].At.Before(cutoff) {
 		return err
 	}
-	for removed := journalBatch; removed == journalBatch && ctx.Err() == nil; {
-		err := e.Store.Write(func(tx *store.Tx) (err error) {
+	for removed := journalBatch; removed == journalBatch; {
+		err := e.step(ctx, func(tx *store.Tx) (err error) {
 			removed, err = tx.PruneJournal(cutoff, e.Clock.Now(), journalBatch)
 			return err
 		})

@@ -86,7 +86,7 @@ func TestNoFileHoldsATraceAndOpenCasesAndAlarmsStay(t *testing.T) {
 	expect := func(after time.Duration, want bool, markers ...string) {
 		t.Helper()
 		Eventually(t, "a pass without readers", func() bool {
-			err := eraser.Erase(ctx, time.Now().Add(after), retention.Routine)
+			err := eraser.Erase(ctx, time.Now().Add(after))
 			if !errors.Is(err, store.ErrReadersBusy) {
 				Must(t, err)
 			}
@@ -112,13 +112,15 @@ func TestNoFileHoldsATraceAndOpenCasesAndAlarmsStay(t *testing.T) {
 	}
 }
 
-// SQLite moves rows between pages as their neighbours go, so erased and kept ones are mixed over many nights.
+// SQLite moves rows between pages as their neighbours go, so erased and kept ones are mixed over many nights. Every
+// sixth night the node goes on from a backup.
 func TestErasingNightAfterNightLeavesExactlyWhatIsHeld(t *testing.T) {
 	const nights, perNight = 24, 150
 	home, random, start := t.TempDir(), rand.New(rand.NewPCG(7, 7)), time.Date(2026, 1, 1, 12, 0, 0, 0, time.UTC)
-	db, err := store.Open(filepath.Join(home, store.FileName))
+	path := filepath.Join(home, store.FileName)
+	db, err := store.Open(path)
 	Must(t, err)
-	defer db.Close()
+	defer func() { Must(t, db.Close()) }()
 	var hooked time.Time
 	eraser := retention.Eraser{
 		Store: db, Clock: clock.System{}, Changes: new(notify.Hub), Periods: func() settings.Retention { return settings.Retention{Days: 7} },
@@ -133,10 +135,16 @@ func TestErasingNightAfterNightLeavesExactlyWhatIsHeld(t *testing.T) {
 	messages, markers := map[string]held{}, regexp.MustCompile(`zq\d{6}x`)
 	for night := range nights {
 		now := start.Add(time.Duration(night) * day)
+		if night%6 == 5 {
+			Must(t, errors.Join(store.Snapshot(t.Context(), path, path+".copy"), db.Close(), os.Rename(path+".copy", path)))
+			db, err = store.Open(path)
+			Must(t, err)
+			eraser.Store = db
+		}
 		Must(t, db.Write(func(tx *store.Tx) error {
 			for range perNight {
 				marker := fmt.Sprintf("zq%06dx", len(messages))
-				m, h := store.DeskMessage{Digest: []byte{1}, Subject: marker, At: now}, held{at: now}
+				m, h := store.DeskMessage{MessageID: fmt.Sprint(random.Int64(), marker), Digest: []byte{1}, Subject: marker, At: now}, held{at: now}
 				if h.underWay = random.IntN(40) == 0; h.underWay {
 					m.State = "queued"
 				}
@@ -155,7 +163,7 @@ func TestErasingNightAfterNightLeavesExactlyWhatIsHeld(t *testing.T) {
 			}
 			return nil
 		}))
-		Must(t, eraser.Erase(t.Context(), now, retention.Routine))
+		Must(t, eraser.Erase(t.Context(), now))
 		found := map[string]bool{}
 		if night%4 != 3 {
 			continue
@@ -181,7 +189,7 @@ func TestMessagesFlowWhileTheDatabaseIsWrittenAnew(t *testing.T) {
 	var erasing sync.WaitGroup
 	for range 10 {
 		erasing.Go(func() {
-			if err := node.Retention().Erase(t.Context(), time.Now(), retention.Thorough); err != nil && !errors.Is(err, store.ErrReadersBusy) {
+			if err := node.Retention().EraseAndRewrite(t.Context(), time.Now()); err != nil && !errors.Is(err, store.ErrReadersBusy) {
 				t.Error(err)
 			}
 		})
@@ -189,20 +197,6 @@ func TestMessagesFlowWhileTheDatabaseIsWrittenAnew(t *testing.T) {
 	}
 	erasing.Wait()
 	AwaitInbox(t, south, 10)
-}
-
-// BenchmarkRewrite is how long messages wait for the nightly rewrite.
-func BenchmarkRewrite(b *testing.B) {
-	o := Options(b, TwoDesks())
-	FillArchive(b, o, 30_000)
-	node, _ := Run(b, o)
-	db := node.Retention().Store
-	for b.Loop() {
-		Must(b, db.Rewrite(b.Context()))
-	}
-	totals, err := db.Totals()
-	Must(b, err)
-	b.ReportMetric(float64(totals.Bytes>>20), "MiB")
 }
 
 func TestARunningNodeErasesByItself(t *testing.T) {

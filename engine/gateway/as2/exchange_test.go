@@ -17,7 +17,6 @@ import (
 	"leitpult/engine/enginetest"
 	"leitpult/engine/gateway"
 	"leitpult/engine/gateway/as2"
-	"leitpult/engine/retention"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 )
@@ -231,7 +230,7 @@ func TestEDIReachesDeskAsFileAndEvidenceExpires(t *testing.T) {
 		t.Errorf("the file holds %q", &content)
 	}
 	enginetest.Eventually(t, "it is passed on", func() bool { return south.exchange(m).Stage == gateway.Delivered })
-	enginetest.Must(t, south.Retention().Erase(t.Context(), time.Now(), retention.Routine))
+	enginetest.Must(t, south.Retention().Erase(t.Context(), time.Now()))
 	if kept := south.evidence(x, gateway.MessagePart).Body; string(kept) != edi {
 		t.Errorf("the evidence is %q", kept)
 	}
@@ -240,7 +239,7 @@ func TestEDIReachesDeskAsFileAndEvidenceExpires(t *testing.T) {
 		t.Fatalf("the file raises %d alarms: %v", len(alarms), err)
 	}
 	enginetest.Must(t, south.desk().Acknowledge(t.Context(), alarms[0].ID))
-	enginetest.Must(t, south.Retention().Erase(t.Context(), time.Now().AddDate(20, 0, 0), retention.Routine))
+	enginetest.Must(t, south.Retention().Erase(t.Context(), time.Now().AddDate(20, 0, 0)))
 	if kept := south.evidence(x, gateway.MessagePart).Raw; kept != nil {
 		t.Errorf("past its period, the evidence is %q", kept)
 	}

@@ -21,7 +21,6 @@ import (
 	. "leitpult/engine/enginetest"
 	"leitpult/engine/gateway/files"
 	"leitpult/engine/gateway/files/attach"
-	"leitpult/engine/retention"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
 	"leitpult/store/keys"
@@ -190,7 +189,7 @@ func TestExpiryRemovesTheSendersCopyAndRetentionThatOfAFinishedCase(t *testing.T
 			t.Fatalf("%d files are there after it", onDisk(node))
 		}
 
-		erase := func() { Must(t, node.Retention().Erase(t.Context(), time.Now().AddDate(1, 0, 0), retention.Routine)) }
+		erase := func() { Must(t, node.Retention().Erase(t.Context(), time.Now().AddDate(1, 0, 0))) }
 		erase()
 		south.wantWhole(t, south.awaitState(t, attach.Arrived).ID)
 		open, err := south.Cases(t.Context(), desk.CaseQuery{})
