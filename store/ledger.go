@@ -96,8 +96,31 @@ func (tx *Tx) SetTerms(e Entry, ack string, expiresAt time.Time) error {
 // ForgetEntry removes a record that is not waiting.
 func (tx *Tx) ForgetEntry(e Entry) error { return tx.exec(`DELETE FROM ledger WHERE id = ?`, e.ID) }
 
-// PruneLedger looks at the oldest records and removes the closed ones whose time ended before the cutoff.
-func (tx *Tx) PruneLedger(cutoff time.Time, limit int) (removed int, err error) {
-	return tx.changes(`DELETE FROM ledger WHERE id IN (SELECT id FROM ledger ORDER BY id LIMIT ?)
-		AND expires_at < ? AND stage NOT IN ('waiting', 'forwarded')`, limit, millis(cutoff))
+// EntryStepsBack walks back from the newest record, each step to the first that was accepted a stride or more apart from the
+// last, and returns the ID that it arrives at. If the ledger ends before that, it returns ErrNotFound.
+func (r Reader) EntryStepsBack(steps int, stride time.Duration) (int64, error) {
+	return one(r, value[int64], `WITH RECURSIVE walk(id, step) AS (
+			SELECT max(id), 0 FROM ledger
+			UNION ALL
+			SELECT (SELECT id FROM ledger WHERE id < l.id AND abs(accepted_at - l.accepted_at) >= ?2 ORDER BY id DESC LIMIT 1), step + 1
+			FROM walk JOIN ledger l USING (id) WHERE step < ?1)
+		SELECT id FROM walk WHERE step = ?1 AND id IS NOT NULL`, steps, stride.Milliseconds())
+}
+
+// OldEntries selects the closed records from one ID to another whose time ended before a cutoff.
+type OldEntries struct {
+	First, Last int64
+	EndedBefore time.Time
+}
+
+const fromOldEntries = `FROM ledger WHERE id BETWEEN ? AND ? AND expires_at < ? AND stage NOT IN ('waiting', 'forwarded')`
+
+// FirstOldEntry returns the lowest ID of the selected records, or ErrNotFound.
+func (r Reader) FirstOldEntry(old OldEntries) (int64, error) {
+	return one(r, value[int64], `SELECT id `+fromOldEntries+` ORDER BY id LIMIT 1`, old.First, old.Last, millis(old.EndedBefore))
+}
+
+// PruneLedger removes the selected records.
+func (tx *Tx) PruneLedger(old OldEntries) error {
+	return tx.exec(`DELETE `+fromOldEntries, old.First, old.Last, millis(old.EndedBefore))
 }

@@ -115,19 +115,6 @@ func TestTheSameIDFromAnotherSourceIsAnotherMessage(t *testing.T) {
 	})
 }
 
-func TestAMessageIsRememberedFor48HoursAndThenForgotten(t *testing.T) {
-	inBubble(t, func(r *rig) {
-		e := r.send(incident(south, ucri.AckNone))
-		r.drain(south)
-		pass(48 * time.Hour)
-		r.send(e)
-		r.wantQueue(south)
-		pass(time.Hour)
-		r.send(e)
-		r.wantQueue(south, 2)
-	})
-}
-
 func TestAFullQueueIs491UntilThereIsRoom(t *testing.T) {
 	inBubble(t, func(r *rig) {
 		r.maxWaiting = 2

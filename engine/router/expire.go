@@ -11,11 +11,8 @@ import (
 )
 
 const (
-	// remember is how long after the end of its timeout a message is recognised when it is sent again.
-	remember = 48 * time.Hour
 	// longestSleep bounds how late a timeout is noticed after the computer slept or its clock was set.
 	longestSleep = 30 * time.Second
-	pruneEvery   = 10 * time.Minute
 	afterFailure = time.Second
 )
 
@@ -26,7 +23,7 @@ func (r *Router) Run(ctx context.Context) {
 		r.nextDue.Store(math.MaxInt64) // whatever is accepted from here on wakes the wait below
 		wait, err := r.expireAndPlan()
 		now := r.cfg.Clock.Now()
-		if err == nil && now.Sub(pruned) >= pruneEvery {
+		if err == nil && now.Sub(pruned).Abs() >= pruneEvery {
 			pruned, err = now, r.prune(ctx, now)
 		}
 		if err != nil {
@@ -62,19 +59,6 @@ func (r *Router) expireAndPlan() (time.Duration, error) {
 			return 0, err
 		}
 	}
-}
-
-func (r *Router) prune(ctx context.Context, now time.Time) error {
-	for removed := 1; removed > 0 && ctx.Err() == nil; {
-		err := r.cfg.Store.Write(func(tx *store.Tx) (err error) {
-			removed, err = tx.PruneLedger(now.Add(-remember), settleBatch)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // head reads a lane like store.Head, but never returns a message whose time has passed. Such a one is expired first and

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -40,6 +41,7 @@ type rig struct {
 	path          string
 	locals, peers []ucri.OID
 	maxWaiting    int
+	clock         settableClock
 
 	db       *store.Store
 	registry *registry.Registry
@@ -48,6 +50,15 @@ type rig struct {
 	session  *router.Session
 	stop     func()
 }
+
+// settableClock can be set while its timers run on, as a computer's can.
+type settableClock struct {
+	clock.System
+	ahead atomic.Int64
+}
+
+func (c *settableClock) Now() time.Time          { return time.Now().Add(time.Duration(c.ahead.Load())) }
+func (c *settableClock) set(ahead time.Duration) { c.ahead.Store(int64(ahead)) }
 
 // silentPeers never fetches or forwards anything; the tests play the peer's part.
 type silentPeers struct{}
@@ -88,7 +99,7 @@ func (r *rig) open() {
 	r.db, err = store.Open(r.path)
 	r.must(err)
 	r.stop = func() { r.must(r.db.Close()) }
-	r.registry, err = registry.New(self, r.db, clock.System{})
+	r.registry, err = registry.New(self, r.db, &r.clock)
 	r.must(err)
 	local := []ucri.Participant{entry(self, ucri.KindUCRM)}
 	for _, oid := range r.locals {
@@ -101,7 +112,7 @@ func (r *rig) open() {
 	r.forms, err = registry.NewForms(r.db, log, func(ucri.OID) ucri.OID { return "" })
 	r.must(err)
 	r.router, err = router.New(router.Config{
-		Store: r.db, Registry: r.registry, Forms: r.forms, Peers: silentPeers{}, Clock: clock.System{}, Log: log, MaxWaiting: r.maxWaiting,
+		Store: r.db, Registry: r.registry, Forms: r.forms, Peers: silentPeers{}, Clock: &r.clock, Log: log, MaxWaiting: r.maxWaiting,
 		Apps: func() *apps.Catalogue { return known }, Key: func() *rsa.PrivateKey { return enginetest.Key(self) },
 	})
 	r.must(err)
