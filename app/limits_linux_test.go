@@ -61,8 +61,12 @@ func (s station) wantClosed(conn net.Conn) (answer string) {
 
 // postHeader announces a body from the outside system.
 func (s station) postHeader(path string, length int) string {
+	return s.postHeaderAs(string(s.outsider), path, length)
+}
+
+func (s station) postHeaderAs(account, path string, length int) string {
 	answer := s.wantClosed(s.dial(fmt.Sprintf("GET %s/token HTTP/1.0\r\nAuthorization: Basic %s\r\n\r\n",
-		ucri.ClientBasePath, base64.StdEncoding.EncodeToString([]byte(s.outsider+":"+enginetest.Secret)))))
+		ucri.ClientBasePath, base64.StdEncoding.EncodeToString([]byte(account+":"+enginetest.Secret)))))
 	_, token, _ := strings.Cut(strings.TrimSuffix(answer, `"}`), `"token":"`)
 	return fmt.Sprintf("POST %s%s HTTP/1.0\r\nAuthorization: Bearer %s\r\nContent-Length: %d\r\n\r\n", ucri.ClientBasePath, path, token, length)
 }
@@ -93,6 +97,41 @@ func TestSilentConnectionsDisplaceNeitherPollsNorNewcomers(t *testing.T) {
 	}
 	s.wantClosed(last)
 	s.wantPeakBelow(node, 200)
+}
+
+func TestAnAccountThatTakesEveryConnectionShutsNoOtherOut(t *testing.T) {
+	s := loneStation(t)
+	const modest = "modest"
+	s.write("leitpult.toml", s.read(s.path("leitpult.toml"))+
+		fmt.Sprintf("\n[[account]]\nname = %q\nsecret_file = \"secret\"\noids = [%q]\n", modest, s.outsider))
+	node := s.serve()
+	const poll = `{"destinations":["1.2.3.10.2"],"maxDelay":30}`
+	header, oldest := s.postHeaderAs(modest, "/messaging/receive", len(poll)), make([]net.Conn, 1000)
+	for i := range oldest {
+		oldest[i] = s.dial(header + poll)
+	}
+	// The answer to the first request shows that the connection has logged in; the second then holds it.
+	header = strings.Replace(s.postHeader("/messaging/receive", len(poll)), "HTTP/1.0", "HTTP/1.1\r\nHost: node", 1)
+	request := strings.Replace(header, "/receive", "/commit", 1) + poll + header + poll
+	for range 9000 {
+		conn := s.dial(request)
+		s.ok(conn.SetReadDeadline(time.Now().Add(time.Minute)))
+		_, _ = conn.Read(make([]byte, 1)) // the node may hang up
+	}
+	e := s.incidentTo(s.outsider, "Probe")
+	if answer := s.wantClosed(s.dial(s.postHeaderAs(modest, "/messaging/send", len(e.JSON())) + string(e.JSON()))); !strings.Contains(answer, "200 OK") {
+		t.Fatalf("the other account's message got %q", answer)
+	}
+	open, err := os.ReadDir(fmt.Sprintf("/proc/%d/fd", node.cmd.Process.Pid))
+	if err != nil || len(open) > 8192 {
+		t.Errorf("the node has %d open files (%v)", len(open), err)
+	}
+	for _, conn := range oldest {
+		if answer := s.wantClosed(conn); !strings.Contains(answer, string(e.MessageID)) {
+			t.Fatalf("a waiting poll of the other account got %q", answer)
+		}
+	}
+	s.wantPeakBelow(node, 400)
 }
 
 func TestStalledLargeBodiesTakeBoundedMemoryAndHoldUpNoSmallOne(t *testing.T) {

@@ -104,7 +104,7 @@ func (h *Handler) serve(w http.ResponseWriter, c *call, serve endpoint) (answer 
 	if c.account, err = h.cfg.Gate.authorize(c.Request, h.role); err != nil {
 		return nil, err
 	}
-	recognise(c.Context())
+	recognise(c.Context(), c.account)
 	if c.account.Peer != "" {
 		h.cfg.Heard(c.account.Peer)
 	}

@@ -46,7 +46,7 @@ func (h *Handler) token(w http.ResponseWriter, r *http.Request) {
 		refuseLogin(w, refusal, "invalid_client")
 		return
 	}
-	recognise(r.Context())
+	recognise(r.Context(), account)
 	if grant := r.PostFormValue("grant_type"); grant != "" && grant != "client_credentials" {
 		refusal := ucri.Errorf(h.badRequest, "grant_type must be client_credentials")
 		h.record(&call{Request: r, account: account}, refusal)

@@ -39,7 +39,7 @@ func TLSConfig(certificate func() (*tls.Certificate, error), clientCAs *x509.Cer
 func Serve(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	var connections sync.WaitGroup
 	defer connections.Wait()
-	present := newVisitors(maxConnections, maxStrangers)
+	present := newVisitors()
 	server := &http.Server{
 		Handler:           handler,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
