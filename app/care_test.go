@@ -184,6 +184,13 @@ func TestMonitoringAndDoctorSeeTheScheduledBackups(t *testing.T) {
 	}
 	c.wantPrivate()
 	c.ok(running.stop(syscall.SIGTERM))
+
+	c.ok(os.Rename(c.path("copies"), c.path("unmounted")))
+	c.run("doctor").is(1, "copies has gone")
+	running = c.serve()
+	await("leitpult_backup_trouble", "1")
+	c.run("doctor").is(1, "The last backup has failed", "copies has gone")
+	c.ok(running.stop(syscall.SIGTERM))
 	c.write("leitpult.toml", strings.Replace(toml, address, ":9464", 1))
 	c.run("doctor").is(1, "loopback only")
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -74,10 +73,7 @@ func (s Source) fileOf(made time.Time) string {
 // scheduled returns the times of this node's backups in the schedule's folder, oldest first. Those dated after now are
 // left out, so that a clock that was once ahead neither stops the schedule nor has new backups removed.
 func (s Source) scheduled(now time.Time) (times []time.Time, err error) {
-	entries, err := os.ReadDir(s.path(s.Settings.Backup.Folder))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
+	entries, err := s.readFolder()
 	for _, entry := range entries {
 		made, err := time.Parse(stampLayout, strings.TrimSuffix(strings.TrimPrefix(entry.Name(), s.prefix()), suffix))
 		if err == nil && entry.Name() == filepath.Base(s.fileOf(made)) && !made.After(now) {
@@ -99,6 +95,9 @@ func (s Source) Look(now time.Time) Status {
 
 // createScheduled removes old backups only once the new one is on disk.
 func (s Source) createScheduled(ctx context.Context, now time.Time) error {
+	if _, err := s.readFolder(); err != nil {
+		return err
+	}
 	passphrase, err := s.Passphrase()
 	if err != nil {
 		return err
@@ -164,10 +163,11 @@ func (s *Scheduler) attempt(ctx context.Context, early bool) error {
 	}
 	source, now := s.cfg.Source(), s.cfg.Clock.Now()
 	if source.Settings.Backup == (settings.Backup{}) {
+		s.warnOf(source.forgetFolder())
 		s.publish(Status{})
 		return ErrNoSchedule
 	}
-	status, before := source.Look(now), s.Status()
+	status, before := s.look(source, now), s.Status()
 	if !early && before.Err == nil && now.Sub(status.Last) < source.Settings.Backup.Interval() {
 		s.publish(status)
 		return nil
@@ -186,10 +186,25 @@ func (s *Scheduler) attempt(ctx context.Context, early bool) error {
 	default:
 		s.cfg.Log.Error("the backup has failed", "error", err)
 	}
-	status = source.Look(now)
+	status = s.look(source, now)
 	status.Err = err
 	s.publish(status)
 	return err
+}
+
+// look also notes a folder that holds backups, so that it is missed when it has gone.
+func (s *Scheduler) look(source Source, now time.Time) Status {
+	status := source.Look(now)
+	if !status.Last.IsZero() {
+		s.warnOf(source.noteFolderUsed())
+	}
+	return status
+}
+
+func (s *Scheduler) warnOf(err error) {
+	if err != nil {
+		s.cfg.Log.Warn("cannot note which folder holds the backups", "error", err)
+	}
 }
 
 func (s *Scheduler) publish(status Status) {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -68,4 +69,92 @@ func TestTheScheduleKeepsTheNewestAndShowsFailure(t *testing.T) {
 	if _, err := os.Stat(source.path(snapshotFile)); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("the snapshot: %v", err)
 	}
+}
+
+// onDrive is a schedule whose folder lies on a drive that can be taken away.
+type onDrive struct {
+	*testing.T
+	source Source
+	mount  string
+	clock  setClock
+	events []store.Event
+}
+
+func newOnDrive(t *testing.T, folder string) *onDrive {
+	d := &onDrive{T: t, mount: t.TempDir(), clock: setClock{now: time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC)}}
+	d.source = Source{Home: t.TempDir(), Keys: keys.NewMemory(), Settings: settings.Settings{
+		Node: settings.Node{OID: "1.2"}, Backup: settings.Backup{Folder: filepath.Join(d.mount, folder)},
+	}}
+	must(t, atomicfile.Write(d.source.path(settingsFile), nil))
+	must(t, d.source.Keys.Set(PassphraseName, []byte(passphrase)))
+	return d
+}
+
+// startNextDay returns how the backups stand after a start.
+func (d *onDrive) startNextDay() Status {
+	d.clock.now = d.clock.now.Add(24 * time.Hour)
+	s := NewScheduler(Config{
+		Source: func() Source { return d.source }, Clock: &d.clock, Log: slog.New(slog.DiscardHandler), Changes: new(notify.Hub),
+		Record: func(r store.Record) error { d.events = append(d.events, r.Event); return nil },
+	})
+	_ = s.attempt(d.Context(), false) // the status has it
+	return s.Status()
+}
+
+func (d *onDrive) wantBackup(when string) {
+	d.Helper()
+	if status := d.startNextDay(); status.Trouble() || !status.Last.Equal(d.clock.now) {
+		d.Fatalf("%s: %+v", when, status)
+	}
+}
+
+// unmount leaves the empty mount point.
+func (d *onDrive) unmount() (mount func()) {
+	away := filepath.Join(d.TempDir(), "drive")
+	must(d.T, errors.Join(os.Rename(d.mount, away), os.Mkdir(d.mount, 0o700)))
+	return func() { must(d.T, errors.Join(os.Remove(d.mount), os.Rename(away, d.mount))) }
+}
+
+func TestABackupFailsWhileItsDriveIsAway(t *testing.T) {
+	for name, folder := range map[string]string{"below the mount point": "copies/leitpult", "the mount point itself": "."} {
+		t.Run(name, func(t *testing.T) {
+			d := newOnDrive(t, folder)
+			d.wantBackup("at first")
+			mount := d.unmount()
+			for _, status := range []Status{d.startNextDay(), d.source.Look(d.clock.now)} {
+				if status.Err == nil || !strings.Contains(status.Err.Error(), d.source.Settings.Backup.Folder) {
+					t.Errorf("without the drive: %+v", status)
+				}
+			}
+			if left, err := os.ReadDir(d.mount); err != nil || len(left) > 0 {
+				t.Fatalf("the system's disk got %v (%v)", left, err)
+			}
+			mount()
+			d.wantBackup("with the drive back")
+			if !slices.Equal(d.events, []store.Event{EventMade, EventFailed, EventMade}) {
+				t.Errorf("events %q", d.events)
+			}
+		})
+	}
+}
+
+func TestAFolderIsTakenAnewWhenAPersonSaysSo(t *testing.T) {
+	d := newOnDrive(t, "copies")
+	schedule := &d.source.Settings.Backup
+	d.wantBackup("at first")
+
+	d.unmount()
+	must(t, atomicfile.Write(filepath.Join(schedule.Folder, "notes.txt"), nil))
+	d.wantBackup("with a file put into the folder")
+
+	d.unmount()
+	schedule.Folder = filepath.Join(d.mount, "other")
+	d.wantBackup("with another folder")
+
+	d.unmount()
+	was := *schedule
+	*schedule = settings.Backup{}
+	d.startNextDay()
+	*schedule = was
+	d.wantBackup("with the schedule removed and set again")
 }
