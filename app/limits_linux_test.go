@@ -15,6 +15,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -159,6 +160,42 @@ func TestStalledLargeBodiesTakeBoundedMemoryAndHoldUpNoSmallOne(t *testing.T) {
 	s.wantPeakBelow(node, 120)
 	large := append(s.incidentTo(s.outsider, "Probe").JSON(), strings.Repeat(" ", 7<<20)...)
 	enginetest.Eventually(t, "a large message is taken again", func() bool { return c.SendJSON(t.Context(), large) == nil })
+}
+
+func TestAnswersThatNobodyReadsTakeBoundedMemory(t *testing.T) {
+	s := loneStation(t)
+	node, c := s.serve(), s.login()
+	e := s.incidentTo(s.outsider, strings.Repeat("x", 900<<10))
+	s.ok(c.Send(t.Context(), e))
+	// With the loopback's own buffers, the kernel would hold a whole answer.
+	narrow := net.Dialer{Control: func(_, _ string, conn syscall.RawConn) error {
+		return conn.Control(func(fd uintptr) {
+			s.ok(errors.Join(syscall.SetsockoptInt(int(fd), syscall.IPPROTO_TCP, syscall.TCP_MAXSEG, 1400),
+				syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF, 4096)))
+		})
+	}}
+	const poll = `{"destinations":["1.2.3.10.2"]}`
+	request, unread := s.postHeader("/messaging/receive", len(poll))+poll, make([]net.Conn, 300)
+	for i := range unread {
+		conn, err := narrow.DialContext(t.Context(), "tcp", s.clientAt)
+		s.ok(err)
+		unread[i] = conn
+		_, err = io.WriteString(conn, request)
+		s.ok(err)
+		_, err = conn.Read(make([]byte, 1))
+		s.ok(err)
+	}
+	s.ok(c.Send(t.Context(), s.incidentTo(s.desk, "Probe")))
+	s.wantPeakBelow(node, 200)
+	if answer := s.wantClosed(unread[len(unread)-1]); !strings.Contains(answer, `"code":491`) {
+		t.Errorf("the last poll got %.200q", answer)
+	}
+	for _, conn := range unread {
+		s.ok(conn.Close())
+	}
+	enginetest.Eventually(t, "the message is handed out again", func() bool {
+		return strings.Contains(s.wantClosed(s.dial(request)), string(e.MessageID))
+	})
 }
 
 func TestInputPastEachLimitIsRefusedInBoundedMemory(t *testing.T) {

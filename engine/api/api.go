@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"net/http"
 	"runtime/debug"
@@ -44,11 +45,16 @@ type Handler struct {
 	badRequest ucri.Code
 	routes     map[string]endpoint // by "METHOD /path"
 
-	bodies, answers *room
+	bodies, middlingAnswers, largeAnswers *room
 }
 
 func newHandler(cfg Config, role Role, basePath string, badRequest ucri.Code) *Handler {
-	return &Handler{cfg: cfg, role: role, basePath: basePath, badRequest: badRequest, bodies: newRoom(bodyRoom), answers: newRoom(answerRoom)}
+	return &Handler{
+		cfg: cfg, role: role, basePath: basePath, badRequest: badRequest,
+		bodies:          newRoom(bodyRoom/2, bodyRoom),
+		middlingAnswers: newRoom(middlingShare, math.MaxInt64),
+		largeAnswers:    newRoom(answerRoom/2, answerRoom),
+	}
 }
 
 // call is a request, with as much as is known of it so far.
@@ -113,11 +119,10 @@ func (h *Handler) serve(w http.ResponseWriter, c *call, serve endpoint) (answer 
 			return nil, err
 		}
 	}
-	// The answer to a send is no larger than its body, whose room it has.
-	if answer, err = serve(c); len(answer) > smallAnswer && c.envelope == nil {
-		err = h.answers.take(c, int64(len(answer)), 0)
+	if answer, err = serve(c); err != nil {
+		return nil, err
 	}
-	return answer, err
+	return answer, h.holdAnswer(c, answer)
 }
 
 // record tells the journal of a refusal. Its words stay out, since they may quote the message.

@@ -14,10 +14,12 @@ import (
 )
 
 const (
-	// Up to these sizes a request and an answer need no room, so that large ones never hold up everyday traffic.
-	smallBody   = 16 << 10
-	smallAnswer = 1 << 20
-	// One API's room for all larger ones at once.
+	// Up to this size a request and an answer need no room, so that large ones never hold up everyday traffic.
+	smallBody = 16 << 10
+	// A middling answer, such as a backlog of everyday messages, needs room only from its own account.
+	middlingAnswer = 1 << 20
+	middlingShare  = 32 * middlingAnswer
+	// One API's room for all larger ones at once. One account gets half of it at most.
 	bodyRoom   = 4 * ucri.MaxRequestBytes
 	answerRoom = 4 * ucri.MaxAnswerBytes
 
@@ -25,14 +27,14 @@ const (
 	stallTimeout = 15 * time.Second
 )
 
-// room bounds the bytes that are in memory at once. One account gets half of it at most.
+// room bounds the bytes that are in memory at once, for each account and for all.
 type room struct {
 	share    int64
 	all      *semaphore.Weighted
 	accounts sync.Map // name → *semaphore.Weighted
 }
 
-func newRoom(size int64) *room { return &room{share: size / 2, all: semaphore.NewWeighted(size)} }
+func newRoom(share, all int64) *room { return &room{share: share, all: semaphore.NewWeighted(all)} }
 
 // take holds room until the call has been answered.
 func (r *room) take(c *call, size int64, patience time.Duration) error {
@@ -48,6 +50,18 @@ func (r *room) take(c *call, size int64, patience time.Duration) error {
 		c.held = append(c.held, func() { part.Release(size) })
 	}
 	return nil
+}
+
+// holdAnswer does not wait for room, since the answer is in memory meanwhile.
+func (h *Handler) holdAnswer(c *call, answer []byte) error {
+	switch size := int64(len(answer)); {
+	case size <= smallBody || c.envelope != nil: // the answer to a send is no larger than its body, whose room it has
+		return nil
+	case size <= middlingAnswer:
+		return h.middlingAnswers.take(c, size, 0)
+	default:
+		return h.largeAnswers.take(c, size, 0)
+	}
 }
 
 func (c *call) release() {
