@@ -42,6 +42,36 @@ func TestDamageMetWhileRunningEndsAllWritingAndTheNextStart(t *testing.T) {
 	}
 }
 
+// SQLite rolls the whole transaction back when the disk is full, though the change goes on.
+func TestNothingOfAChangeIsKeptThatGoesOnAfterAFullDisk(t *testing.T) {
+	tooLarge := func(tx *Tx) error {
+		return tx.SaveDraft(Draft{ID: "large", Data: strings.Repeat("x", 1<<20)})
+	}
+	for name, change := range map[string]func(*Tx) error{
+		"joins the errors":  func(tx *Tx) error { return errors.Join(tooLarge(tx), tx.Journal(Record{}), enqueue("lost")(tx)) },
+		"ignores the error": func(tx *Tx) error { _ = tooLarge(tx); return nil },
+		"deletes by a query": func(tx *Tx) error {
+			failed := tooLarge(tx)
+			_, err := all(tx.Reader, value[int], `DELETE FROM queue RETURNING id`)
+			return errors.Join(failed, err)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := fresh(t)
+			must(t, s.Write(enqueue("a")))
+			must(t, s.Write(func(tx *Tx) error { return tx.exec(`PRAGMA max_page_count = 200`) }))
+			if err := s.Write(change); err == nil || !strings.Contains(err.Error(), "full") || s.Fault() == nil {
+				t.Errorf("got %v, and the fault %v", err, s.Fault())
+			}
+			must(t, s.Write(enqueue("b")))
+			check, err := s.CheckJournal(t.Context())
+			if got := strings.Join(queued(t, s), ""); got != "ab" || err != nil || check.BrokenAt != 0 || check.Records != 2 {
+				t.Errorf("queued %q, journal %+v (%v)", got, check, err)
+			}
+		})
+	}
+}
+
 func TestAPanicAfterACommitHoldsUpNoOtherWrite(t *testing.T) {
 	s, woken := fresh(t), false
 	func() {

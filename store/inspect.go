@@ -38,7 +38,7 @@ func openUntouched(path string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{readDB: db, Reader: Reader{&statements{prepare: db.PrepareContext}}}, nil
+	return &Store{readDB: db, Reader: Reader{sql: &statements{prepare: db.PrepareContext}}}, nil
 }
 
 func (r Reader) checkFile() error {

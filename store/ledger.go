@@ -65,7 +65,7 @@ func (r Reader) NextDue() (time.Time, error) {
 
 // AddEntry records a message, unless one with its source and id is known. It sets e.ID.
 func (tx *Tx) AddEntry(e *Entry) (added bool, err error) {
-	result, err := tx.sql.exec(`INSERT INTO ledger VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+	result, err := tx.result(`INSERT INTO ledger VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
 		e.MessageID, e.Source, e.Destination, e.Digest, e.Ack, e.FromPeer, e.ToPeer, string(e.Stage), e.Told,
 		millis(e.AcceptedAt), millis(e.ExpiresAt))
 	if err != nil {

@@ -70,7 +70,7 @@ func (s *Store) connect(path string) (err error) {
 	}
 	s.readDB.SetMaxOpenConns(readConnections)
 	s.readDB.SetMaxIdleConns(readConnections)
-	s.Reader = Reader{&statements{prepare: s.readDB.PrepareContext, condition: s.condition}}
+	s.Reader = Reader{sql: &statements{prepare: s.readDB.PrepareContext, condition: s.condition}}
 	s.writer = &writer{statements: &statements{prepare: s.writeConn.PrepareContext, condition: s.condition}}
 	return nil
 }
@@ -149,11 +149,17 @@ func (s *statements) close() error {
 }
 
 // Reader has the queries. They work alike on a Store and, seeing its own changes, inside a Tx.
-type Reader struct{ sql *statements }
+type Reader struct {
+	sql  *statements
+	fuse *fuse
+}
 
 // each calls visit for each row, which fields points into, until it returns false.
 func each[T any](r Reader, fields func(*T) []any, visit func(T) bool, query string, args ...any) (err error) {
-	defer func() { err = r.sql.condition.noteRead(err) }()
+	if err := r.fuse.blown(); err != nil {
+		return err
+	}
+	defer func() { err = r.fuse.note(r.sql.condition.noteRead(err)) }()
 	stmt, err := r.sql.get(query)
 	if err != nil {
 		return err

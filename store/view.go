@@ -25,7 +25,7 @@ func OpenView(path string) (*View, error) {
 	if err != nil {
 		return nil, fmt.Errorf("open the database %s: %w", path, err)
 	}
-	v := &View{Reader{&statements{prepare: db.PrepareContext}}, db}
+	v := &View{Reader{sql: &statements{prepare: db.PrepareContext}}, db}
 	if err := v.checkVersion(); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database %s: %w", path, err), v.Close())
 	}

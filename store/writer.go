@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"runtime/debug"
@@ -10,40 +11,6 @@ import (
 
 // maxGroup bounds how long the first change of a group waits for the last.
 const maxGroup = 256
-
-// Tx is the transaction that a change runs in, shared with the other changes of its group.
-type Tx struct {
-	Reader
-	counters    map[string]*counter // written once per commit, like the journal's head
-	journalHead *journalHead
-	committed   []func()
-}
-
-// OnCommit has f called once the change is on disk, before Write returns. It must be quick and must not write.
-func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
-
-func (tx *Tx) exec(query string, args ...any) error {
-	_, err := tx.sql.exec(query, args...)
-	return err
-}
-
-func (tx *Tx) insert(query string, args ...any) (id int64, err error) {
-	result, err := tx.sql.exec(query, args...)
-	if err != nil {
-		return 0, err
-	}
-	return result.LastInsertId()
-}
-
-// changes runs a statement and returns how many rows it changed.
-func (tx *Tx) changes(query string, args ...any) (int, error) {
-	result, err := tx.sql.exec(query, args...)
-	if err != nil {
-		return 0, err
-	}
-	rows, err := result.RowsAffected()
-	return int(rows), err
-}
 
 // Write runs change in a transaction and returns once that is on disk. If change fails, nothing of it is kept.
 //
@@ -120,13 +87,13 @@ func (w *writer) attempt(jobs []*job) (culprit *job, err error) {
 	if err := w.statements.condition.damage(); err != nil {
 		return nil, err
 	}
-	tx := &Tx{Reader: Reader{w.statements}}
+	tx := &Tx{Reader: Reader{sql: w.statements, fuse: new(fuse)}}
 	if err := tx.exec("BEGIN IMMEDIATE"); err != nil {
 		return nil, fmt.Errorf("begin a transaction: %w", err)
 	}
 	defer func() {
 		if err != nil {
-			_ = tx.exec("ROLLBACK") // after some faults SQLite has rolled back already
+			_, _ = w.statements.exec("ROLLBACK") // after some faults SQLite has rolled back already
 		}
 	}()
 	for _, j := range jobs {
@@ -160,5 +127,5 @@ func run(change func(*Tx) error, tx *Tx) (err error) {
 			err = fmt.Errorf("panic in a transaction: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return change(tx)
+	return cmp.Or(change(tx), tx.fuse.blown())
 }
