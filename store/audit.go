@@ -93,7 +93,7 @@ func (r Reader) CheckJournal(ctx context.Context) (JournalCheck, error) {
 // journalStart returns what the first record must follow: nothing, or the last one that was pruned.
 func (r Reader) journalStart() (journalHead, error) {
 	start := emptyJournal()
-	pruned, err := r.Records(JournalQuery{Events: []Event{EventPruned}}, 1)
+	pruned, err := all(r, recordFields, selectRecord+`WHERE event = '`+string(EventPruned)+`' ORDER BY id DESC LIMIT 1`)
 	if len(pruned) > 0 {
 		var named journalHead
 		if _, err := fmt.Sscanf(pruned[0].Detail, "%d %x", &named.lastID, &named.hash); err == nil && named.lastID > 0 && named.lastID < pruned[0].ID {
