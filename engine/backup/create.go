@@ -68,8 +68,11 @@ func (s Source) Create(ctx context.Context, path, passphrase string, now time.Ti
 	return atomicfile.Stream(path, func(w io.Writer) error { return s.encrypt(ctx, w, passphrase, now) })
 }
 
-// Tidy removes the copy of the database that a killed backup has left in a home.
+// Tidy removes the copy of the database that a killed backup or restore has left in a home that is in use.
 func Tidy(home string) error {
+	if err := os.RemoveAll(filepath.Join(home, stagingDir)); err != nil { // a restore only ever begins in an empty home
+		return err
+	}
 	if _, err := os.Stat(filepath.Join(home, snapshotFile)); errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}

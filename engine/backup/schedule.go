@@ -18,6 +18,7 @@ import (
 	"leitpult/engine/textfile"
 	"leitpult/engine/ucri"
 	"leitpult/store"
+	"leitpult/store/atomicfile"
 	"leitpult/store/keys"
 )
 
@@ -109,7 +110,7 @@ func (s Source) createScheduled(ctx context.Context, now time.Time) error {
 	for _, old := range slices.Backward(times[:max(0, len(times)-s.Settings.Backup.WithDefaults().Keep)]) {
 		err = errors.Join(err, os.Remove(s.fileOf(old)))
 	}
-	return err
+	return errors.Join(err, atomicfile.RemoveAbandoned(s.path(s.Settings.Backup.Folder)))
 }
 
 // Config is what a Scheduler works with.

@@ -63,11 +63,28 @@ func TestTheScheduleKeepsTheNewestAndShowsFailure(t *testing.T) {
 	if !slices.Equal(events, []store.Event{EventFailed, EventMade, EventMade, EventMade}) || s.Status().Trouble() || !source.Look(at.now.Add(8*time.Hour)).Stale {
 		t.Errorf("events %q, status %+v", events, s.Status())
 	}
+}
 
-	must(t, atomicfile.Write(source.path(snapshotFile), []byte("left by a kill")))
+func TestWhatAKilledBackupOrRestoreHasLeftIsRemoved(t *testing.T) {
+	source := Source{Home: t.TempDir(), Keys: keys.NewMemory(), Settings: settings.Settings{Backup: settings.Backup{Folder: "kept"}}}
+	must(t, errors.Join(source.Keys.Set(PassphraseName, []byte(passphrase)), atomicfile.Write(source.path(settingsFile), nil)))
+	const abandoned, beingWritten, notOurs = "kept/.write-1.tmp", "kept/.write-2.tmp", "kept/notes.tmp"
+	stays := map[string]bool{snapshotFile: false, stagingDir + "/" + store.FileName: false, abandoned: false, beingWritten: true, notOurs: true}
+	for name := range stays {
+		must(t, atomicfile.Write(source.path(name), []byte("left by a kill")))
+		if name != beingWritten {
+			must(t, os.Chtimes(source.path(name), time.Time{}, time.Now().Add(-25*time.Hour)))
+		}
+	}
 	must(t, Tidy(source.Home))
-	if _, err := os.Stat(source.path(snapshotFile)); !errors.Is(err, os.ErrNotExist) {
-		t.Errorf("the snapshot: %v", err)
+	if _, err := os.Stat(source.path(snapshotFile)); err == nil {
+		t.Error("the snapshot waits for the next backup")
+	}
+	must(t, source.createScheduled(t.Context(), time.Now()))
+	for name, want := range stays {
+		if _, err := os.Stat(source.path(name)); (err == nil) != want {
+			t.Errorf("%s: %v", name, err)
+		}
 	}
 }
 

@@ -10,6 +10,13 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"time"
+)
+
+const (
+	draftPattern = ".write-*.tmp"
+	// abandonedAfter is how long a draft is left alone after its last byte, since its writer may be another machine.
+	abandonedAfter = 24 * time.Hour
 )
 
 // Write puts data at path, readable by its owner alone, and returns once it is on disk.
@@ -37,7 +44,7 @@ func replace(path string, write func(io.Writer) error) error {
 	if err := MakeDir(dir); err != nil {
 		return err
 	}
-	temp, err := os.CreateTemp(dir, ".write-*.tmp")
+	temp, err := os.CreateTemp(dir, draftPattern)
 	if err != nil {
 		return err
 	}
@@ -49,6 +56,20 @@ func replace(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return SyncDir(dir)
+}
+
+// RemoveAbandoned removes the drafts that killed writers have left in a directory.
+func RemoveAbandoned(dir string) error {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if isDraft, _ := filepath.Match(draftPattern, entry.Name()); !isDraft {
+			continue
+		}
+		if info, gone := entry.Info(); gone == nil && time.Since(info.ModTime()) > abandonedAfter {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return err
 }
 
 // Rename gives a flushed file its name, and returns once that is on disk.
