@@ -143,6 +143,7 @@ func explain(c doctor.Cause) (cause, remedy string) {
 		doctor.BackupFailed:  {"The last backup has failed.", "see that it has a passphrase and a folder with room that can be written to. It is tried again every 10 minutes."},
 		doctor.BackupStale:   {"The next backup is overdue.", "start Leitpult, which then makes it."},
 		doctor.TracesLeft:    {"Fragments of erased messages may remain in this large database.", `run "leitpult erase" in a quiet hour.`},
+		doctor.StrandedDesk:  {"This desk was removed with open cases, alarms or messages under way, which are never erased.", "add it again, and finish them."},
 		doctor.Crashed:       {"Leitpult has crashed.", "pass this report on to your support, then delete it."},
 		doctor.PortTaken:     {"The address cannot be listened on.", "end the program that uses the port, or set another."},
 		doctor.NoPeerPort:    {"Partners cannot reach this centre.", `run "leitpult partner export --address HOST", and give them the card.`},

@@ -34,7 +34,7 @@ func (n *Node) Retention() retention.Eraser {
 		Store: n.store, Clock: n.opts.Clock, Log: n.opts.Log, Changes: &n.changes,
 		Periods: func() settings.Retention { return n.Settings().Retention },
 		Hooks: []retention.Hook{
-			n.attachments.Erase, n.gateway.Erase,
+			n.attachments.Erase,
 			func(context.Context, time.Time) error { return backup.Tidy(n.opts.Home) },
 		},
 	}
@@ -76,6 +76,7 @@ func (n *Node) gather() []metrics.Family {
 		metrics.Single("leitpult_backup_trouble", "1 if the last backup failed or the next is overdue.", flag(h.Backup.Trouble())),
 		metrics.Single("leitpult_backup_last_timestamp_seconds", "When the newest scheduled backup was made, or 0.", max(h.Backup.Last.Unix(), 0)),
 		metrics.Single("leitpult_erasure_owed", "1 while the erase command is needed.", flag(h.TracesLeft)),
+		metrics.Single("leitpult_desks_stranded", "Removed desks with open cases, alarms or messages under way.", len(h.Stranded)),
 		metrics.Single("go_goroutines", "Number of goroutines that currently exist.", runtime.NumGoroutine()),
 	}
 	totals, err := n.store.Totals()

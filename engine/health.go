@@ -8,6 +8,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/desk"
 	"leitpult/engine/peer"
+	"leitpult/engine/retention"
 	"leitpult/engine/ucri"
 )
 
@@ -47,8 +48,9 @@ type Health struct {
 	Expiring   []Certificate // the soonest first
 	Settings   Reloaded
 	Backup     backup.Status
-	TracesLeft bool   // of erased content, in a database too large to be scrubbed
-	LastCrash  string // the path of the newest crash report
+	TracesLeft bool       // of erased content, in a database too large to be scrubbed
+	Stranded   []ucri.OID // removed desks with open cases or the like
+	LastCrash  string     // the path of the newest crash report
 }
 
 // Behind reports whether messages wait for the peer other than in passing.
@@ -62,6 +64,7 @@ func (n *Node) Health() Health {
 	h.KeyChanges, h.Expiring, h.Settings = len(n.pins.Changes()), n.Expiring(), n.Reloaded()
 	h.Backup = n.backups.Status()
 	h.TracesLeft, _ = n.store.TracesLeft() // a store that cannot be read shows below
+	h.Stranded, _ = retention.Stranded(n.store, n.Settings())
 	if n.opts.LastCrash != nil {
 		h.LastCrash = n.opts.LastCrash()
 	}

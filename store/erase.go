@@ -34,6 +34,13 @@ func (r Reader) SpentCases(cutoff time.Time, limit int) ([]int64, error) {
 	return all(r, value[int64], `SELECT id FROM desk_case c WHERE `+caseIsSpent+` LIMIT ?2`, millis(cutoff), limit)
 }
 
+// DesksHolding returns the desks that have something which retention spares: an open case, an alarm or a message under way.
+func (r Reader) DesksHolding() ([]string, error) {
+	return all(r, value[string], `SELECT desk FROM desk_alarm
+		UNION SELECT desk FROM desk_case INDEXED BY desk_case_open WHERE open = 1
+		UNION SELECT desk FROM desk_message INDEXED BY desk_message_open WHERE state IN ('queued', 'waiting')`)
+}
+
 // EraseMessage removes one of SpentMessages, unless it has stopped being that, and returns how many messages went.
 func (tx *Tx) EraseMessage(id int64, cutoff time.Time) (int, error) {
 	return tx.eraseMessages(`DELETE FROM desk_message AS m WHERE id = ?2 AND case_id = 0 AND `+messageIsSpent+` RETURNING id`,

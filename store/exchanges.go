@@ -1,6 +1,9 @@
 package store
 
-import "time"
+import (
+	"errors"
+	"time"
+)
 
 // EventExchange is the record that a message to or from a gateway's partner has reached a stage, which is its detail.
 const EventExchange Event = "gateway_exchange"
@@ -101,14 +104,30 @@ func (tx *Tx) KeepEvidence(exchange int64, part string, content []byte) error {
 	return tx.exec(`INSERT OR REPLACE INTO evidence VALUES (?, ?, ?)`, exchange, part, content)
 }
 
-// EraseExchanges removes exchanges from before the cutoff with their evidence, unless they are still held or a desk still
-// has their message, as it does in an open case.
-func (tx *Tx) EraseExchanges(cutoff time.Time, limit int) (int, error) {
-	gone, err := tx.changes(`DELETE FROM exchange WHERE id IN (SELECT id FROM exchange x WHERE at < ? AND stage != 'held'
-		AND NOT EXISTS (SELECT 1 FROM desk_message WHERE message_id = x.message_id AND x.message_id != '')
-		AND NOT EXISTS (SELECT 1 FROM exchange_envelope e JOIN desk_message d ON d.message_id = e.message_id WHERE e.exchange = x.id) LIMIT ?)`, millis(cutoff), limit)
-	if gone == 0 {
-		return 0, err
+// StageDropped is the detail of the journal's record that a partner's message was erased while it was still held.
+const StageDropped = "dropped"
+
+// exchangeIsSpent spares what a desk still has the message of, as it does in an open case. ?1 is the cutoff.
+const exchangeIsSpent = `x.at < ?1
+	AND NOT EXISTS (SELECT 1 FROM desk_message WHERE message_id = x.message_id AND x.message_id != '')
+	AND NOT EXISTS (SELECT 1 FROM exchange_envelope e JOIN desk_message d ON d.message_id = e.message_id WHERE e.exchange = x.id)`
+
+// SpentExchanges returns exchanges from before the cutoff whose message no desk has.
+func (r Reader) SpentExchanges(cutoff time.Time, limit int) ([]int64, error) {
+	return all(r, value[int64], `SELECT id FROM exchange x WHERE `+exchangeIsSpent+` LIMIT ?2`, millis(cutoff), limit)
+}
+
+// EraseExchange removes one of SpentExchanges with its evidence, unless it has stopped being that. If it is still held, as
+// when its partner was removed, the journal tells of the loss.
+func (tx *Tx) EraseExchange(id int64, cutoff, now time.Time) error {
+	x, err := one(tx.Reader, exchangeFields, selectExchange+`x WHERE id = ?2 AND `+exchangeIsSpent, millis(cutoff), id)
+	if errors.Is(err, ErrNotFound) {
+		return nil
 	}
-	return gone, tx.noteErasure()
+	if err == nil && x.Stage == "held" {
+		err = tx.Journal(Record{
+			At: now, Event: EventExchange, MessageID: x.MessageID, Source: x.Partner, Destination: x.Participant, Detail: StageDropped,
+		})
+	}
+	return errors.Join(err, tx.exec(`DELETE FROM exchange WHERE id = ?`, id), tx.noteErasure())
 }

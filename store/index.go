@@ -25,6 +25,7 @@ func (tx *Tx) MergeIndex() (done bool, err error) {
 	if err != nil || merging {
 		return false, err
 	}
+	// From here on the half-done merge is itself the note of what is owed.
 	owed, err := tx.changes(`UPDATE erasure SET index_merged = 1 WHERE index_merged = 0`)
 	if err != nil || owed == 0 {
 		return err == nil, err

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"leitpult/engine/desk"
 	"leitpult/engine/enginetest"
 	"leitpult/store"
 	"leitpult/store/scrub"
@@ -71,4 +72,30 @@ func TestADatabaseTooLargeToScrubAsksForErasingUntilThatIsDone(t *testing.T) {
 	w.Tap("OK")
 	enginetest.Must(t, node.Retention().EraseAndRewrite(t.Context(), time.Now()))
 	w.See("All in order")
+}
+
+func TestARemovedDesksOpenCaseIsReportedUntilTheDeskIsBack(t *testing.T) {
+	options := enginetest.Options(t, enginetest.TwoDesks())
+	node, stop := enginetest.Run(t, options)
+	north, south := node.Desks()[0], node.Desks()[1]
+	enginetest.Send(t, north, enginetest.Incident(south.OID(), "Ölspur"))
+	enginetest.AwaitInbox(t, south, 1)
+	enginetest.Eventually(t, "the case is open", func() bool {
+		cases, err := south.Cases(t.Context(), desk.CaseQuery{Filter: desk.OpenCases})
+		return err == nil && len(cases) == 1
+	})
+	stop()
+
+	without := options
+	without.Settings.Participants = options.Settings.Participants[:1]
+	node, stop = enginetest.Run(t, without)
+	w := uitest.Open(t, &uitest.Host{Node: node, Created: &ui.Centre{}}, words.English)
+	w.Tap("Open cases without a desk")
+	w.See("Desk " + string(south.OID()) + " was removed")
+	stop()
+
+	node, _ = enginetest.Run(t, options)
+	if stranded := node.Health().Stranded; len(stranded) > 0 {
+		t.Errorf("with the desk back, %v are stranded", stranded)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"leitpult/engine/backup"
+	"leitpult/engine/retention"
 	"leitpult/store"
 )
 
@@ -22,6 +23,7 @@ const (
 	BackupStale  Cause = "backup_stale"
 	Crashed      Cause = "crashed"
 	TracesLeft   Cause = "traces_left" // the database is too large to be scrubbed
+	StrandedDesk Cause = "stranded_desk"
 )
 
 func (h Home) care() Report {
@@ -55,14 +57,23 @@ func (h Home) backups() Finding {
 	return f
 }
 
-func checkErasure(db *store.Store) Finding {
-	left, err := db.TracesLeft()
-	switch f := passed(Erasure, ""); {
-	case err != nil:
-		return f.failing(BadDatabase, err)
-	case left:
-		return f.warning(TracesLeft, nil)
-	default:
-		return f
+func (h Home) erasure(db *store.Store) (report Report) {
+	f := passed(Erasure, "")
+	left, leftErr := db.TracesLeft()
+	stranded, err := retention.Stranded(db, h.Options.Settings)
+	if err = errors.Join(err, leftErr); err != nil {
+		return Report{f.failing(BadDatabase, err)}
 	}
+	if left {
+		report = append(report, f.warning(TracesLeft, nil))
+	}
+	if h.SettingsErr == nil { // else no desk is known
+		for _, desk := range stranded {
+			report = append(report, passed(Erasure, string(desk)).warning(StrandedDesk, nil))
+		}
+	}
+	if len(report) == 0 {
+		return Report{f}
+	}
+	return report
 }

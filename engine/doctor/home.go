@@ -174,7 +174,7 @@ func (h Home) database(ctx context.Context) Report {
 	switch {
 	case err == nil:
 		defer func() { _ = db.Close() }() // nothing was written
-		return append(Report{f, checkJournal(ctx, db), checkErasure(db)}, keyChanges(db)...)
+		return slices.Concat(Report{f, checkJournal(ctx, db)}, h.erasure(db), keyChanges(db))
 	case errors.Is(err, fs.ErrNotExist): // the first start makes it
 		return Report{{Step: Database, Result: NotNeeded}}
 	case errors.Is(err, store.ErrOlder):

@@ -161,11 +161,3 @@ func (g *Gateway) Evidence(exchange int64, part Part) ([]byte, error) {
 	}
 	return content, err
 }
-
-// Erase is the hook for retention.
-func (g *Gateway) Erase(ctx context.Context, cutoff time.Time) (err error) {
-	for gone := 1; gone > 0 && err == nil && ctx.Err() == nil; {
-		err = g.cfg.Store.Write(func(tx *store.Tx) (err error) { gone, err = tx.EraseExchanges(cutoff, 50); return err })
-	}
-	return err
-}

@@ -23,11 +23,14 @@ const (
 	// suspectLeap is longer than a weekend's sleep.
 	suspectLeap = 7 * day
 
-	// One transaction takes this many messages, cases or journal records.
-	batch        = 50
+	// stepTime ends a transaction that erases messages, whatever their size. A case goes whole, though.
+	stepTime = 5 * time.Millisecond
+	// journalBatch is how many records go in one transaction.
 	journalBatch = 1000
 	// found is how many one search returns.
-	found = 100 * batch
+	found = 5000
+	// busyPasses is how many passes in a row may fail for a long read, such as a backup, before that is news.
+	busyPasses = 8
 )
 
 // Hook erases what a feature keeps outside the database, such as files, as far as it is from before the cutoff or its
@@ -48,6 +51,7 @@ type Eraser struct {
 // erases nothing. After a leap ahead it rests for a day, in which somebody can put the date right.
 func (e Eraser) Run(ctx context.Context) {
 	var rest time.Duration
+	var busy int
 	for now := e.Clock.Now().Round(0); clock.Wait(ctx, e.Clock, lookEvery, nil); {
 		before := now
 		if now = e.Clock.Now().Round(0); now.Before(before) {
@@ -61,8 +65,15 @@ func (e Eraser) Run(ctx context.Context) {
 			rest -= lookEvery
 			continue
 		}
-		if err := e.Erase(ctx, before); err != nil && ctx.Err() == nil && !errors.Is(err, store.ErrReadersBusy) {
+		switch err := e.Erase(ctx, before); {
+		case errors.Is(err, store.ErrReadersBusy):
+			if busy++; busy%busyPasses == 0 {
+				e.Log.Warn("erased content stays in the write-ahead log while something reads the database; end that program")
+			}
+		case err != nil && ctx.Err() == nil:
 			e.Log.Error("cannot erase what is past the retention period", "error", err)
+		default:
+			busy = 0
 		}
 	}
 }
@@ -73,7 +84,7 @@ func (e Eraser) Erase(ctx context.Context, now time.Time) error {
 	periods := e.Periods().WithDefaults()
 	daysAgo := func(days int) time.Time { return now.Add(-time.Duration(days) * day).Truncate(day) }
 	cutoff := daysAgo(periods.Days)
-	errs := []error{e.eraseContent(ctx, cutoff), e.pruneJournal(ctx, daysAgo(periods.JournalDays))}
+	errs := []error{e.eraseContent(ctx, cutoff), e.eraseExchanges(ctx, cutoff), e.pruneJournal(ctx, daysAgo(periods.JournalDays))}
 	for _, hook := range e.Hooks {
 		errs = append(errs, hook(ctx, cutoff))
 	}
@@ -136,6 +147,17 @@ func (e Eraser) eraseContent(ctx context.Context, cutoff time.Time) error {
 	return nil
 }
 
+// eraseExchanges comes after the messages, since a gateway's evidence stays as long as its message does.
+func (e Eraser) eraseExchanges(ctx context.Context, cutoff time.Time) error {
+	_, err := e.eraseAll(ctx, cutoff, e.Store.SpentExchanges, func(tx *store.Tx, id int64, cutoff time.Time) (int, error) {
+		return 0, tx.EraseExchange(id, cutoff, e.Clock.Now())
+	})
+	if err != nil {
+		return fmt.Errorf("erase the gateway's evidence: %w", err)
+	}
+	return nil
+}
+
 // eraseAll searches outside any transaction, and returns how many messages went.
 func (e Eraser) eraseAll(ctx context.Context, cutoff time.Time,
 	find func(time.Time, int) ([]int64, error), erase func(*store.Tx, int64, time.Time) (int, error),
@@ -148,7 +170,8 @@ func (e Eraser) eraseAll(ctx context.Context, cutoff time.Time,
 		for len(ids) > 0 {
 			var taken, messages int
 			err := e.step(ctx, func(tx *store.Tx) error {
-				for taken, messages = 0, 0; taken < min(len(ids), batch) && messages < batch; taken++ {
+				started := time.Now()
+				for taken, messages = 0, 0; taken == 0 || taken < len(ids) && time.Since(started) < stepTime; taken++ {
 					gone, err := erase(tx, ids[taken], cutoff)
 					if err != nil {
 						return err

@@ -183,6 +183,26 @@ func TestErasingNightAfterNightLeavesExactlyWhatIsHeld(t *testing.T) {
 	}
 }
 
+func TestAPartnersMessageThatStaysHeldIsErasedAndJournalled(t *testing.T) {
+	node := Start(t, TwoDesks())
+	eraser, x := node.Retention(), store.Exchange{Partner: "1.2.3.99", MessageID: "7", Stage: "held", At: time.Now()}
+	Must(t, eraser.Store.Write(func(tx *store.Tx) error {
+		return errors.Join(tx.AddExchange(&x), tx.KeepEvidence(x.ID, "message", []byte("qxgehalten")))
+	}))
+	for _, c := range []struct {
+		after time.Duration
+		gone  bool
+	}{{89 * day, false}, {92 * day, true}} {
+		Eventually(t, "a pass without readers", func() bool { return eraser.Erase(t.Context(), time.Now().Add(c.after)) == nil })
+		records, err := eraser.Store.Records(store.JournalQuery{Events: []store.Event{store.EventExchange}}, 10)
+		Must(t, err)
+		told := len(records) == 1 && records[0].MessageID == "7" && records[0].Detail == store.StageDropped
+		if kept := bytes.Contains(rawBytes(t, node.Home()), []byte("qxgehalten")); kept == c.gone || told != c.gone {
+			t.Errorf("after %v it is in the files: %t; the journal has %+v", c.after, kept, records)
+		}
+	}
+}
+
 func TestMessagesFlowWhileTheDatabaseIsWrittenAnew(t *testing.T) {
 	node := Start(t, TwoDesks())
 	north, south := node.Desks()[0], node.Desks()[1]

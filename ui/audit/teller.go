@@ -141,7 +141,8 @@ func (t teller) status(r store.Record) kit.Status {
 // endedBadly is for the events that have their outcome in their detail.
 func endedBadly(r store.Record) bool {
 	outcome, _, _ := strings.Cut(r.Detail, " ")
-	return r.Event == store.EventFile && attach.State(outcome) == attach.Failed || r.Event == store.EventExchange && gateway.Stage(outcome) == gateway.Refused
+	return r.Event == store.EventFile && attach.State(outcome) == attach.Failed ||
+		r.Event == store.EventExchange && (gateway.Stage(outcome) == gateway.Refused || outcome == store.StageDropped)
 }
 
 // meaning returns the OIDs and events whose names or wording hold a text, since the journal has neither.

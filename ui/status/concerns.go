@@ -66,6 +66,8 @@ func settingsConcern(w *words.Words, h engine.Health) kit.Status {
 // upkeepConcern is what only an administrator can see to, with advice in place of a page.
 func upkeepConcern(w *words.Words, h engine.Health) (s kit.Status, advice string) {
 	switch {
+	case len(h.Stranded) > 0:
+		return kit.Status{Tone: look.Warning, Word: w.T("status.stranded")}, w.T("status.advice.stranded", words.With{"Desk": string(h.Stranded[0])})
 	case h.TracesLeft:
 		return kit.Status{Tone: look.Warning, Word: w.T("status.traces_left")}, w.T("status.advice.traces_left")
 	case h.LastCrash != "":
