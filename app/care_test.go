@@ -195,6 +195,21 @@ func TestMonitoringAndDoctorSeeTheScheduledBackups(t *testing.T) {
 	c.run("doctor").is(1, "loopback only")
 }
 
+func TestDoctorNamesARemovedDeskWhoseCaseIsOpen(t *testing.T) {
+	c := cared(t, "")
+	running := c.serve()
+	c.pipe(incident, sendTo(deskB)...).is(0)
+	enginetest.Eventually(t, "it has arrived", func() bool { return len(c.list("inbox", "--desk", deskB)) == 1 })
+	c.ok(running.stop(syscall.SIGTERM))
+	if out := c.run("doctor").stdout; !regexp.MustCompile(`ok +erasure`).MatchString(out) {
+		t.Error(out)
+	}
+	c.write("leitpult.toml", strings.ReplaceAll(c.read(c.path("leitpult.toml")), deskB, deskB+"0"))
+	if out := c.run("doctor").stdout; !regexp.MustCompile(`erasure +` + deskB + `\s+This desk was removed`).MatchString(out) {
+		t.Error(out)
+	}
+}
+
 func TestACrashLeavesAReportAndACleanExitNone(t *testing.T) {
 	c := twoDesks(t)
 	reports := func() []string {
