@@ -48,6 +48,7 @@ func (e *entry) TypedKey(event *fyne.KeyEvent) {
 
 // TypedShortcut keeps a huge paste from freezing the window.
 func (e *entry) TypedShortcut(shortcut fyne.Shortcut) {
+	shortcut = kit.ReadOnce(shortcut)
 	if paste, ok := shortcut.(*fyne.ShortcutPaste); ok {
 		if text := paste.Clipboard.Content(); ucri.Shorten(text, maxPaste) != text {
 			e.field.SetFault(e.tooLarge)

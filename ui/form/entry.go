@@ -99,6 +99,7 @@ func (e *Entry) TypedKey(event *fyne.KeyEvent) {
 
 // TypedShortcut keeps a huge paste from freezing the window.
 func (e *Entry) TypedShortcut(shortcut fyne.Shortcut) {
+	shortcut = kit.ReadOnce(shortcut)
 	paste, ok := shortcut.(*fyne.ShortcutPaste)
 	if !ok || len(paste.Clipboard.Content()) <= textLimit {
 		e.Entry.TypedShortcut(shortcut)

@@ -71,6 +71,7 @@ func (e *Editor) AcceptsTab() bool { return false }
 
 // TypedShortcut keeps a huge paste from freezing the window.
 func (e *Editor) TypedShortcut(shortcut fyne.Shortcut) {
+	shortcut = ReadOnce(shortcut)
 	paste, ok := shortcut.(*fyne.ShortcutPaste)
 	if !ok || e.Disabled() || editable(paste.Clipboard.Content()) {
 		e.Entry.TypedShortcut(shortcut)

@@ -9,6 +9,7 @@ import (
 
 	"fyne.io/fyne/v2"
 	"fyne.io/fyne/v2/test"
+	"fyne.io/fyne/v2/widget"
 
 	"leitpult/engine/notify"
 	"leitpult/ui/kit"
@@ -30,6 +31,36 @@ func TestContentNeverAsksForMoreHeightThanItHas(t *testing.T) {
 	page.Objects = append(page.Objects, kit.Space(700))
 	if tall := content.MinSize().Height; usual != 100 || tall != 600 {
 		t.Errorf("asked for %v and then %v", usual, tall)
+	}
+}
+
+func TestAHeadOrFootThatGrowsGetsItsRoomThoughFyneOnlyAsksForTheMinimum(t *testing.T) {
+	test.NewTempApp(t)
+	head, foot, body := kit.Column(0, kit.Space(40)), kit.Column(0, kit.Space(20)), kit.Space(10)
+	page := kit.Under(head, kit.Above(foot, body))
+	page.Resize(fyne.NewSize(800, 600))
+	head.Objects = append(head.Objects, kit.Space(60))
+	page.MinSize()
+	foot.Objects = append(foot.Objects, kit.Space(30))
+	page.MinSize()
+	if got := []float32{head.Size().Height, body.Size().Height, foot.Size().Height}; !slices.Equal(got, []float32{100, 450, 50}) {
+		t.Errorf("the heights are %v", got)
+	}
+}
+
+// fleeting is a clipboard whose owner quits after one reading.
+type fleeting struct{ text string }
+
+func (f *fleeting) SetContent(text string) { f.text = text }
+func (f *fleeting) Content() string        { defer f.SetContent(""); return f.text }
+
+func TestAPasteReadsTheClipboardOnce(t *testing.T) {
+	test.NewTempApp(t)
+	shortcut, entry := kit.ReadOnce(&fyne.ShortcutPaste{Clipboard: &fleeting{"Rauch"}}), widget.NewEntry()
+	entry.TypedShortcut(shortcut)
+	entry.TypedShortcut(shortcut)
+	if entry.Text != "RauchRauch" {
+		t.Errorf("pasted %q", entry.Text)
 	}
 }
 

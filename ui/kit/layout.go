@@ -57,40 +57,57 @@ func Titled(title string, content fyne.CanvasObject, actions ...fyne.CanvasObjec
 
 // Under gives content all the room below head.
 func Under(head, content fyne.CanvasObject) *fyne.Container {
-	return container.New(dock{}, head, content)
+	return container.New(&dock{}, head, content)
 }
 
 // Above gives content all the room above foot.
 func Above(foot, content fyne.CanvasObject) *fyne.Container {
-	return container.New(dock{last: true}, content, foot)
+	return container.New(&dock{last: true}, content, foot)
 }
 
 // Beside gives content all the room to the right of side, which has the given width at the usual text size.
 func Beside(width float32, side, content fyne.CanvasObject) *fyne.Container {
-	ruled := container.New(dock{across: true, last: true}, Wide(width, side), widget.NewSeparator())
-	return container.New(dock{across: true}, ruled, content)
+	ruled := container.New(&dock{across: true, last: true}, Wide(width, side), widget.NewSeparator())
+	return container.New(&dock{across: true}, ruled, content)
 }
 
 // dock lays out two objects without a gap. The first, or the last, gets its minimum and the other the rest.
-type dock struct{ across, last bool }
+type dock struct {
+	across, last bool
+	size         fyne.Size // of the last layout
+	docked       float32   // the minimum that it went by
+}
 
-func (d dock) turned(s fyne.Size) fyne.Size {
+func (d *dock) turned(s fyne.Size) fyne.Size {
 	if d.across {
 		return fyne.NewSize(s.Height, s.Width)
 	}
 	return s
 }
 
-func (d dock) MinSize(objects []fyne.CanvasObject) fyne.Size {
+// MinSize also makes up for a layout that Fyne has dropped. In each frame Fyne asks for all minimums, but remembers only one
+// parent to lay out, so a change within a scrolling body makes it forget that the head above has grown.
+func (d *dock) MinSize(objects []fyne.CanvasObject) fyne.Size {
 	a, b := d.turned(objects[0].MinSize()), d.turned(objects[1].MinSize())
+	docked := a.Height
+	if d.last {
+		docked = b.Height
+	}
+	if docked != d.docked && !d.size.IsZero() {
+		d.Layout(objects, d.size)
+	}
 	return d.turned(fyne.NewSize(max(a.Width, b.Width), a.Height+b.Height))
 }
 
-func (d dock) Layout(objects []fyne.CanvasObject, size fyne.Size) {
-	size = d.turned(size)
-	first := d.turned(objects[0].MinSize()).Height
+func (d *dock) Layout(objects []fyne.CanvasObject, size fyne.Size) {
+	d.size, size = size, d.turned(size)
+	var first float32
 	if d.last {
-		first = size.Height - d.turned(objects[1].MinSize()).Height
+		d.docked = d.turned(objects[1].MinSize()).Height
+		first = size.Height - d.docked
+	} else {
+		d.docked = d.turned(objects[0].MinSize()).Height
+		first = d.docked
 	}
 	objects[0].Move(fyne.Position{}) // it may come from another layout
 	objects[0].Resize(d.turned(fyne.NewSize(size.Width, first)))
