@@ -113,9 +113,12 @@ func (a *address) doubt() (title, advice string) {
 	if !ok || p.Status == ucri.Online {
 		return "", ""
 	}
-	with := words.With{"Name": kit.OneLine(p.Name()), "Phone": kit.OneLine(cmp.Or(p.Support.Phone, p.Name()))}
+	with := words.With{"Name": kit.OneLine(p.Name()), "Phone": kit.OneLine(p.Support.Phone)}
 	if title = a.T("compose.unknown", with); p.Status == ucri.Offline {
 		title = a.T("compose.offline", with)
+	}
+	if p.Support.Phone == "" {
+		return title, a.T("compose.offline_no_phone")
 	}
 	return title, a.T("compose.offline_hint", with)
 }

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"strings"
 
 	"fyne.io/fyne/v2"
@@ -24,7 +25,7 @@ func (d *directory) entry(p ucri.Participant) fyne.CanvasObject {
 	body := kit.Column(kit.Margin,
 		kit.Notice(d.AvailabilityStatus(p.Status), d.Or("", "directory.meaning."+string(p.Status))),
 		kit.Section(d.T("directory.support"),
-			kit.Fact(d.T("directory.phone"), p.Support.Phone),
+			kit.Fact(d.T("directory.phone"), cmp.Or(p.Support.Phone, d.T("directory.no_phone"))),
 			kit.Fact(d.T("directory.email"), p.Support.Email),
 			kit.Fact(d.T("directory.address"), p.Support.Address)),
 		kit.Section(d.T("directory.identity"),

@@ -20,6 +20,7 @@ import (
 	"leitpult/engine/gateway/ebms/cpa"
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
+	"leitpult/engine/ucri"
 	"leitpult/ui/kit"
 	"leitpult/ui/uitest"
 )
@@ -136,7 +137,7 @@ func TestAnAgreementIsPreviewedBeforeItIsSaved(t *testing.T) {
 	enginetest.Must(t, os.WriteFile(filepath.Join(dir, "agreement.xml"), file, 0o600))
 	enginetest.Must(t, os.WriteFile(filepath.Join(dir, "letter.xml"), []byte("<letter/>"), 0o600))
 	choose := func(name string) {
-		w.Tap("Import agreement (CPA)…")
+		w.Tap("Import agreement (CPA) …")
 		w.Tap(name)
 		w.Tap("Open")
 	}
@@ -265,4 +266,16 @@ func TestAForeignDocumentCanBeSavedAtTheDesk(t *testing.T) {
 	w.Tap("Save as …")
 	w.Tap("Save")
 	w.Until("the file", func() bool { saved, _ := os.ReadFile(filepath.Join(dir, "order.edi")); return string(saved) == edi })
+}
+
+func TestAPartnerWithoutAPhoneNumberIsSaidToHaveNone(t *testing.T) {
+	w := uitest.OpenGateways(t)
+	w.Join(w.Depot.GatewayCertificate())
+	w.StopDepot()
+	enginetest.Must(t, w.Node.Edit(func(s *settings.Settings) error { s.AS2Partners[0].Phone = ""; return nil }))
+	enginetest.AwaitStatus(t, w.Node.Desks()[0], uitest.DepotOID, ucri.Offline)
+	w.Menu("Registry")
+	w.See("No number known")
+	w.Tap("Write a message")
+	w.See("the registry has no number for this recipient")
 }
