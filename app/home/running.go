@@ -90,7 +90,6 @@ const (
 
 func start(options engine.Options, why purpose) (*Running, error) {
 	options.NoListeners = why != lasting
-	opened := time.Now()
 	node, err := engine.Open(options)
 	if err != nil {
 		return nil, err
@@ -121,7 +120,7 @@ func start(options engine.Options, why purpose) (*Running, error) {
 		var watching sync.WaitGroup
 		if why == lasting {
 			watching.Go(func() {
-				supervise.Run(ctx, options.Log, "watcher", func(ctx context.Context) { watch(ctx, node, opened, options.Log) })
+				supervise.Run(ctx, options.Log, "watcher", func(ctx context.Context) { watch(ctx, node, options.Log) })
 			})
 		}
 		if result = node.Run(ctx); result != nil {

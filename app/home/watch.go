@@ -47,7 +47,7 @@ func stampOf(path string) stamp {
 }
 
 // watch returns when ctx ends.
-func watch(ctx context.Context, node *engine.Node, _ time.Time, log *slog.Logger) {
+func watch(ctx context.Context, node *engine.Node, log *slog.Logger) {
 	w := &watcher{node: node, log: log}
 	var (
 		events <-chan fsnotify.Event

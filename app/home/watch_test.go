@@ -32,7 +32,7 @@ func TestAFileCopiedInDuringTheStartCountsDespiteItsOldDate(t *testing.T) {
 	var watching sync.WaitGroup
 	defer watching.Wait()
 	defer stop()
-	watching.Go(func() { watch(ctx, node, time.Now(), slog.New(slog.DiscardHandler)) })
+	watching.Go(func() { watch(ctx, node, slog.New(slog.DiscardHandler)) })
 	enginetest.Eventually(t, "the copied certificate to be in force", func() bool {
 		return slices.ContainsFunc(node.Certificates(), func(c engine.Certificate) bool {
 			return c.Peer == peer && c.Fingerprint == pki.Fingerprint(copied[0])
