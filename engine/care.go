@@ -65,10 +65,15 @@ func (n *Node) gather() []metrics.Family {
 		connected.Samples = append(connected.Samples, metrics.Sample{Of: string(p.OID), Value: flag(p.State == peer.Connected)})
 		waiting.Samples = append(waiting.Samples, metrics.Sample{Of: string(p.OID), Value: float64(p.Waiting)})
 	}
+	var heldBack int
+	for _, p := range h.Outside {
+		heldBack += p.HeldBack
+	}
 	all := []metrics.Family{
 		{Name: "leitpult_build_info", Help: "The program's version.", Label: "version", Samples: []metrics.Sample{{Of: n.Info().Version, Value: 1}}},
 		{Name: "leitpult_condition", Help: "The verdict on the node.", Label: "condition", Samples: []metrics.Sample{{Of: string(h.Condition), Value: 1}}},
 		connected, waiting,
+		metrics.Single("leitpult_held_back_messages", "Outside partners' messages that are not passed on after 5 minutes.", heldBack),
 		metrics.Single("leitpult_working", "1 unless the node itself has a fault.", flag(!h.Condition.Failed())),
 		metrics.Single("leitpult_settings_faulty", "1 while the saved settings cannot be used.", flag(h.Settings.Err != nil)),
 		metrics.Single("leitpult_key_changes", "Changed keys that wait for a person.", h.KeyChanges),

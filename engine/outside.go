@@ -21,6 +21,7 @@ type OutsideStatus struct {
 	gateway.Status
 	Protocol string
 	Waiting  int // also those that only lack their receipt
+	HeldBack int // its own messages that no participant has got, after some minutes
 }
 
 // Outside returns the status of each outside partner, in the order of the settings. It reads the database.
@@ -30,11 +31,12 @@ func (n *Node) Outside() (all []OutsideStatus, _ error) {
 		if line == nil { // the settings are just changing
 			continue
 		}
+		held, heldErr := line.HeldBack()
 		waiting, err := n.Waiting(p.OID)
-		if err != nil {
+		if err = errors.Join(err, heldErr); err != nil {
 			return nil, fmt.Errorf("count the waiting messages: %w", err)
 		}
-		all = append(all, OutsideStatus{OutsidePartner: p, Status: line.Status(), Protocol: line.Partner().Protocol, Waiting: waiting})
+		all = append(all, OutsideStatus{OutsidePartner: p, Status: line.Status(), Protocol: line.Partner().Protocol, Waiting: waiting, HeldBack: held})
 	}
 	return all, nil
 }

@@ -55,6 +55,16 @@ func (tx *Tx) JumpSequences(now time.Time) error {
 	)
 }
 
+// NoteRestored is for a database that has just come from a backup.
+func (tx *Tx) NoteRestored(now time.Time) error {
+	return tx.exec(`INSERT OR REPLACE INTO restoration VALUES (1, ?)`, millis(now))
+}
+
+// RestoredAt returns when the database last came from a backup, or the zero time.
+func (r Reader) RestoredAt() (time.Time, error) {
+	return one(r, timeValue, `SELECT max(at) FROM restoration`)
+}
+
 // Totals are the figures that monitoring reads. They take no longer in a large database.
 type Totals struct{ Waiting, JournalRecords, Alarms, OpenCases, Bytes int64 }
 

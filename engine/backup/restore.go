@@ -188,7 +188,8 @@ func prepareDatabase(path string, m Manifest, now time.Time) error {
 	}
 	err = db.Write(func(tx *store.Tx) error {
 		latest := slices.MaxFunc([]time.Time{now, m.Made}, time.Time.Compare) // a new machine's clock may not be set yet
-		return errors.Join(tx.JumpSequences(latest), tx.Journal(store.Record{At: now, Event: EventRestored, Detail: m.Made.Format(time.RFC3339)}))
+		return errors.Join(tx.JumpSequences(latest), tx.NoteRestored(latest),
+			tx.Journal(store.Record{At: now, Event: EventRestored, Detail: m.Made.Format(time.RFC3339)}))
 	})
 	return errors.Join(err, db.Close())
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"leitpult/engine/signature"
@@ -46,20 +45,6 @@ func (l *Line) envelopes(x store.Exchange) ([]*ucri.Envelope, error) {
 		return nil, err
 	}
 	return ucri.ParseBatch(body)
-}
-
-// inTurn reports whether all before a message in its conversation were passed on. 0 starts it, also anew.
-func (l *Line) inTurn(x store.Exchange) bool {
-	if x.Number <= 0 || !x.SettledAt.IsZero() {
-		return true
-	}
-	all, _ := l.cfg.Store.Conversation(x.Partner, x.Conversation, 2*maxHeld) // on an error it stays held, and is looked at again
-	all = slices.DeleteFunc(all, func(o store.Exchange) bool {
-		return o.Outbound || Stage(o.Stage) == Refused || o.SettledAt.IsZero() || o.Number == Unordered
-	})
-	return len(all) > 0 && slices.MaxFunc(all, func(a, b store.Exchange) int {
-		return cmp.Or(a.SettledAt.Compare(b.SettledAt), cmp.Compare(a.Number, b.Number))
-	}).Number+1 >= x.Number
 }
 
 // passOnHeld signs what has come in and gives it to the router. One that fails holds up no other but those behind it in

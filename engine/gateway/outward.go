@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 	"time"
 
 	"leitpult/engine/client"
@@ -156,21 +155,6 @@ func (l *Line) orderFor(ctx context.Context, e *ucri.Envelope, expires time.Time
 	}
 	order.Number, err = l.nextNumber(order.Conversation)
 	return order, err
-}
-
-// nextNumber is 0 unless the partner has surely counted the message before. One that was sent again may have been a
-// duplicate to it, and the partner would then hold all that follow for a number that never comes.
-func (l *Line) nextNumber(conversation string) (int64, error) {
-	sent, err := l.cfg.Store.Conversation(string(l.oid), conversation, maxHeld)
-	sent = slices.DeleteFunc(sent, func(x store.Exchange) bool { return !x.Outbound })
-	if err != nil || len(sent) == 0 || Stage(sent[0].Stage) != Delivered {
-		return 0, err
-	}
-	attempts, err := l.cfg.Store.ExchangesOf(sent[0].Partner, sent[0].Participant, sent[0].MessageID)
-	if err != nil || len(attempts) > 1 {
-		return 0, err
-	}
-	return sent[0].Number + 1, nil
 }
 
 func (l *Line) parcel(x store.Exchange) (p Parcel, err error) {

@@ -21,6 +21,7 @@ import (
 	"leitpult/engine/pki"
 	"leitpult/engine/settings"
 	"leitpult/engine/ucri"
+	"leitpult/store"
 	"leitpult/ui/kit"
 	"leitpult/ui/uitest"
 )
@@ -211,6 +212,17 @@ func TestTheNetworkScreenFollowsAPartnerAndItsCertificate(t *testing.T) {
 	if expiring := w.Node.Health().Expiring; !slices.ContainsFunc(expiring, func(c engine.Certificate) bool { return c.Peer == uitest.DepotOID }) {
 		t.Errorf("the health warns of %+v", expiring)
 	}
+}
+
+func TestTheStatusBarSaysWhomToCallAboutMessagesHeldBack(t *testing.T) {
+	w := uitest.OpenGateways(t)
+	w.Join(w.Depot.GatewayCertificate())
+	w.See("All in order")
+	early := store.Exchange{Partner: string(uitest.DepotOID), Conversation: "gap", Number: 2, Stage: string(gateway.Held), At: w.Clock.Now()}
+	enginetest.Must(t, w.Node.Retention().Store.Write(func(tx *store.Tx) error { return tx.AddExchange(&early) }))
+	w.Clock.Skip(6 * time.Minute)
+	w.Tap("1 message is held back")
+	w.See("+49 30 23125 077 and ask what it has sent")
 }
 
 func TestTheTimelineHasTheReceiptAndSavesItsExactBytes(t *testing.T) {

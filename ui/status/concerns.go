@@ -63,8 +63,14 @@ func settingsConcern(w *words.Words, h engine.Health) kit.Status {
 	}
 }
 
-// upkeepConcern is what only an administrator can see to, with advice in place of a page.
+// upkeepConcern is what cannot be seen to in the window, with advice in place of a page.
 func upkeepConcern(w *words.Words, h engine.Health) (s kit.Status, advice string) {
+	for _, p := range h.Outside {
+		if p.HeldBack > 0 {
+			partner := words.With{"Partner": words.Join(p.Name, p.Phone)}
+			return kit.Status{Tone: look.Bad, Word: w.N("status.held_back", p.HeldBack)}, w.T("status.advice.held_back", partner)
+		}
+	}
 	switch {
 	case len(h.Stranded) > 0:
 		return kit.Status{Tone: look.Warning, Word: w.T("status.stranded")}, w.T("status.advice.stranded", words.With{"Desk": string(h.Stranded[0])})

@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"leitpult/engine/desk"
 	. "leitpult/engine/enginetest"
@@ -76,7 +77,7 @@ func TestAFullHoldBackStoreTakesOnlyWhatIsInTurn(t *testing.T) {
 		Must(t, err)
 		Must(t, db.Write(func(tx *store.Tx) (err error) {
 			for number := int64(1); number < 1000 && err == nil; number++ {
-				err = tx.AddExchange(&store.Exchange{Partner: partnerOID, Conversation: "stuck", Number: number, Stage: string(gateway.Held)})
+				err = tx.AddExchange(&store.Exchange{Partner: partnerOID, Conversation: "stuck", Number: number, Stage: string(gateway.Held), At: time.Now()})
 			}
 			return err
 		}))
