@@ -2,16 +2,18 @@ package app_test
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 
+	"leitpult/engine/client"
 	"leitpult/engine/enginetest"
 	"leitpult/engine/ucri"
 )
@@ -28,7 +30,7 @@ func onSmallDisk(t *testing.T) smallDisk {
 	s := newStation(t, "1.2.3.10")
 	s.ok(os.Mkdir(s.dir, 0o700))
 	holder := exec.CommandContext(t.Context(), "unshare", "-Urm", "sh", "-c",
-		`mount -t tmpfs -o size=8m,mode=700 tmpfs "$0" && command -v nsenter && exec sleep 600`, s.dir)
+		`mount -t tmpfs -o size=64m,mode=700 tmpfs "$0" && command -v nsenter && exec sleep 600`, s.dir)
 	mounted, err := holder.StdoutPipe()
 	s.ok(err)
 	if err = holder.Start(); err == nil {
@@ -44,20 +46,49 @@ func onSmallDisk(t *testing.T) smallDisk {
 	return d
 }
 
-func (d smallDisk) serve() server {
-	d.Helper()
-	cmd := d.command("serve")
+// command runs in the namespace, since SQLite would resolve the way in from outside to another folder.
+func (d smallDisk) command(args ...string) *exec.Cmd {
+	cmd := d.station.command(args...)
 	cmd.Args = append([]string{"nsenter", "--target", strconv.Itoa(d.holder), "--user", "--mount", "--preserve-credentials"}, cmd.Args...)
 	cmd.Path, cmd.Err = exec.LookPath("nsenter")
-	return d.start(cmd)
+	cmd.Env = append(cmd.Env, "LEITPULT_BACKUP_PASSPHRASE=an invented passphrase")
+	return cmd
 }
 
-func (d smallDisk) fill() (free func()) {
-	filler := filepath.Join(d.outside, "filler")
-	if err := os.WriteFile(filler, make([]byte, 8<<20), 0o600); !errors.Is(err, syscall.ENOSPC) {
+func (d smallDisk) serve() server {
+	d.Helper()
+	return d.start(d.command("serve"))
+}
+
+func (d smallDisk) run(args ...string) result {
+	var stdout, stderr strings.Builder
+	cmd := d.command(args...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	_ = cmd.Run() // the exit code tells
+	return result{d.T, cmd.ProcessState.ExitCode(), stdout.String(), stderr.String()}
+}
+
+func (d smallDisk) fill() (free func()) { return d.leave(0) }
+
+// leave takes all room but so many bytes.
+func (d smallDisk) leave(bytes int64) (free func()) {
+	filler, err := os.CreateTemp(d.outside, "filler")
+	d.ok(err)
+	size, err := io.Copy(filler, rand.Reader)
+	if !errors.Is(err, syscall.ENOSPC) {
 		d.Fatalf("filling the disk gave %v", err)
 	}
-	return func() { d.ok(os.Remove(filler)) }
+	d.ok(errors.Join(filler.Truncate(size-bytes), filler.Close()))
+	return func() { d.ok(os.Remove(filler.Name())) }
+}
+
+// sendNoise has the outside system send itself so many bytes that gzip can do little with.
+func (d smallDisk) sendNoise(c *client.Client, bytes int) error {
+	var noise strings.Builder
+	for noise.Len() < bytes {
+		noise.WriteString(rand.Text())
+	}
+	return c.Send(d.Context(), d.incidentTo(d.outsider, noise.String()))
 }
 
 func TestAFullDiskIs491AndEndsByItself(t *testing.T) {
@@ -103,4 +134,33 @@ func TestAFullDiskIs491AndEndsByItself(t *testing.T) {
 			t.Errorf("message %d is %s, want %s", i, e.MessageID, accepted[i])
 		}
 	}
+}
+
+func TestAWriteThatDoesNotFitGivesItsRoomBack(t *testing.T) {
+	d := onSmallDisk(t)
+	d.serve()
+	c := d.login()
+	d.ok(d.sendNoise(c, 1<<20)) // it is in the log alone, which so cannot be emptied without room
+	d.leave(3 << 20)
+	if err := d.sendNoise(c, 4<<20); ucri.CodeOf(err) != ucri.Internal {
+		t.Fatalf("the send gave %v", err)
+	}
+	d.awaitInfo(c, ucri.Info{})
+	d.ok(d.sendNoise(c, 500<<10))
+	if received, err := enginetest.Drain(t.Context(), c, d.outsider); err != nil || len(received) != 2 {
+		t.Errorf("received %d of 2: %v", len(received), err)
+	}
+}
+
+func TestEraseIsRefusedWithoutRoomForIt(t *testing.T) {
+	d := onSmallDisk(t)
+	d.serve()
+	c := d.login()
+	d.ok(d.sendNoise(c, 5<<20))
+	d.run("erase").is(0)
+	free := d.leave(2 << 20)
+	d.run("erase").fails(2, "needs 27 MiB")
+	d.ok(d.sendNoise(c, 500<<10))
+	free()
+	d.run("erase").is(0)
 }

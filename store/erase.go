@@ -4,8 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"path/filepath"
 	"time"
 
+	"leitpult/store/disk"
 	"leitpult/store/scrub"
 )
 
@@ -87,26 +89,53 @@ func (r Reader) TracesLeft() (bool, error) {
 }
 
 // Rewrite writes the database anew, without its free pages and whoever wrote it. All other writes wait meanwhile.
+// It needs room for a temporary copy, which may lie on the same disk, and for another in the write-ahead log.
 func (s *Store) Rewrite(ctx context.Context) error {
+	used, err := s.usedBytes()
+	if err != nil {
+		return err
+	}
+	if err := disk.CheckRoom(filepath.Dir(s.condition.path), 2*used); err != nil {
+		return err
+	}
+	if err = s.vacuum(ctx); err != nil {
+		s.reclaimLog()
+	}
+	return err
+}
+
+func (s *Store) vacuum(ctx context.Context) error {
 	s.writer.connection.Lock()
 	defer s.writer.connection.Unlock()
 	_, err := s.writeConn.ExecContext(ctx, `VACUUM; DELETE FROM erasure WHERE index_merged = 1`)
 	return err
 }
 
+// usedBytes is the size of the database without its free pages.
+func (r Reader) usedBytes() (int64, error) {
+	return one(r, value[int64], `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
+}
+
+// connectAside returns a connection outside the pools, for work on the write-ahead log.
+func (s *Store) connectAside() (*sql.DB, error) {
+	if err := s.condition.damage(); err != nil {
+		return nil, err
+	}
+	db, err := sql.Open("sqlite3", dsn(s.condition.path, "mode=rw&_synchronous=FULL"))
+	if err == nil {
+		db.SetMaxOpenConns(1)
+	}
+	return db, err
+}
+
 // EmptyLog empties the write-ahead log, which holds pages as they were. It has a connection of its own that waits only
 // briefly for readers, because writers wait for it meanwhile.
 func (s *Store) EmptyLog(ctx context.Context) error {
-	path, err := one(s.Reader, value[string], `SELECT file FROM pragma_database_list WHERE name = 'main'`)
-	if err != nil {
-		return err
-	}
-	db, err := sql.Open("sqlite3", dsn(path, "mode=rw&_synchronous=FULL"))
+	db, err := s.connectAside()
 	if err != nil {
 		return err
 	}
 	defer func() { _ = db.Close() }()
-	db.SetMaxOpenConns(1)
 	if _, err := db.ExecContext(ctx, `PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(PASSIVE)`); err != nil {
 		return err
 	}

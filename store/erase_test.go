@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
@@ -83,5 +84,15 @@ func TestSequencesJumpForWaitingMessagesAndNewDestinationsWhateverTheClock(t *te
 	}))
 	if s.Write(func(tx *Tx) error { return tx.JumpSequences(now.AddDate(300, 0, 0)) }) == nil {
 		t.Error("numbers past 2^53 were given out")
+	}
+}
+
+func TestAFailedRewriteLeavesNoLog(t *testing.T) {
+	path := filepath.Join(t.TempDir(), FileName)
+	s := open(t, path)
+	must(t, s.Write(enqueue(strings.Repeat("x", 1<<20))))
+	must(t, s.Write(func(tx *Tx) error { return tx.exec(`DROP TABLE erasure`) })) // it fails once all is in the log
+	if err := s.Rewrite(t.Context()); err == nil || sizeOf(path+"-wal") != 0 || len(queued(t, s)) != 1 {
+		t.Errorf("got %v, and a log of %d bytes", err, sizeOf(path+"-wal"))
 	}
 }

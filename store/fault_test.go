@@ -87,3 +87,27 @@ func TestAPanicAfterACommitHoldsUpNoOtherWrite(t *testing.T) {
 		t.Errorf("queued %q, woken %v", got, woken)
 	}
 }
+
+func TestTrimmingTheLogKeepsEveryCommit(t *testing.T) {
+	path := filepath.Join(t.TempDir(), FileName)
+	s := open(t, path)
+	must(t, s.Write(enqueue("a")))
+	committed := sizeOf(path + "-wal")
+	err := s.Write(func(tx *Tx) error { return errors.Join(enqueue(strings.Repeat("x", 4<<20))(tx), os.ErrInvalid) })
+	spilled := sizeOf(path + "-wal")
+	must(t, s.trimLog())
+	if trimmed := sizeOf(path + "-wal"); err == nil || spilled <= committed || trimmed != committed {
+		t.Fatalf("the log had %d bytes, then %d, and now %d (%v)", committed, spilled, trimmed, err)
+	}
+	must(t, s.Write(enqueue("b")))
+	must(t, s.trimLog())
+
+	crashed := path + ".crashed"
+	for _, ending := range []string{"", "-wal"} {
+		content, err := os.ReadFile(path + ending)
+		must(t, errors.Join(err, os.WriteFile(crashed+ending, content, 0o600)))
+	}
+	if got := strings.Join(queued(t, open(t, crashed)), ""); got != "ab" {
+		t.Errorf("after a crash %q is queued", got)
+	}
+}
