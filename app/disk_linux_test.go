@@ -164,3 +164,23 @@ func TestEraseIsRefusedWithoutRoomForIt(t *testing.T) {
 	free()
 	d.run("erase").is(0)
 }
+
+func TestANodeStartsAgainAndAgainOnAFullDisk(t *testing.T) {
+	d := onSmallDisk(t)
+	node, c := d.serve(), d.login()
+	var fillers []func()
+	for _, end := range []syscall.Signal{syscall.SIGTERM, syscall.SIGTERM, syscall.SIGKILL, syscall.SIGTERM} {
+		_ = node.stop(end)                  // SIGKILL is an error
+		fillers = append(fillers, d.fill()) // another program takes all that comes free
+		node = d.serve()
+		d.awaitInfo(c, ucri.Info{Status: ucri.Faulty})
+		enginetest.Eventually(t, "the reserve is spent", func() bool { return ucri.CodeOf(d.sendNoise(c, 100)) == ucri.Internal })
+	}
+	d.run("registry").fails(2, "is full")
+	for _, free := range fillers {
+		free()
+	}
+	d.run("registry").is(0, string(d.outsider))
+	d.awaitInfo(c, ucri.Info{})
+	d.ok(d.sendNoise(c, 100))
+}

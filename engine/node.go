@@ -259,6 +259,7 @@ func (n *Node) Close() error {
 	}
 	if n.store != nil {
 		errs = append(errs, n.store.Close())
+		n.store.RenewReserve()
 	}
 	if n.lock != nil {
 		errs = append(errs, n.lock.Close())

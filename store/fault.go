@@ -158,15 +158,27 @@ func nameDamage(err error) error {
 
 // keepReserve sets the reserve aside, and fails unless there is as much room again.
 func (c *condition) keepReserve() error {
-	filler := make([]byte, reserveBytes)
-	_, _ = rand.Read(filler) // zeros would take no room on a disk that compresses
 	defer func() { _ = os.Remove(c.path + probeFile) }()
 	if sizeOf(c.path+reserveFile) != reserveBytes {
-		if err := os.WriteFile(c.path+reserveFile, filler, 0o600); err != nil {
+		if err := takeRoom(c.path + reserveFile); err != nil {
 			return errors.Join(err, os.Remove(c.path+reserveFile))
 		}
 	}
-	return os.WriteFile(c.path+probeFile, filler, 0o600)
+	return takeRoom(c.path + probeFile)
+}
+
+// RenewReserve is for after Close. It sets aside what it can of the room that closing has freed, which the next Open
+// needs, and which whatever fills the disk would take.
+func (s *Store) RenewReserve() {
+	if reserve := s.condition.path + reserveFile; sizeOf(reserve) != reserveBytes {
+		_ = takeRoom(reserve) // a part is better than none
+	}
+}
+
+func takeRoom(path string) error {
+	filler := make([]byte, reserveBytes)
+	_, _ = rand.Read(filler) // zeros would take no room on a disk that compresses
+	return os.WriteFile(path, filler, 0o600)
 }
 
 // makeRoom gives up the reserve if the disk is full.

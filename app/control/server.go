@@ -53,24 +53,22 @@ func routes() []route {
 // Server offers a node's jobs.
 type Server struct {
 	home   string
+	at     address
 	http   *http.Server
 	lock   *flock.Flock
 	cancel context.CancelFunc
 	served chan error
 }
 
-// Serve offers the jobs of node, which holds its home's lock, until Close. A node that runs for one command only
-// passes yield, which must not block and is called when a lasting node wants the home.
+// Serve offers the jobs of node, which holds its home's lock, until Close. Commands find it after Publish. A node that
+// runs for one command only passes yield, which must not block and is called when a lasting node wants the home.
 func Serve(node *engine.Node, yield func()) (*Server, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, fmt.Errorf("listen for commands: %w", err)
 	}
 	at := address{Host: listener.Addr().String(), Token: rand.Text()}
-	lock, err := publish(node.Home(), at)
-	if err != nil {
-		return nil, errors.Join(err, listener.Close())
-	}
+	lock := flock.New(filepath.Join(node.Home(), lockFile))
 
 	mux := http.NewServeMux()
 	for _, r := range routes() {
@@ -84,7 +82,7 @@ func Serve(node *engine.Node, yield func()) (*Server, error) {
 	})
 
 	ctx, cancel := context.WithCancel(context.Background())
-	s := &Server{home: node.Home(), lock: lock, cancel: cancel, served: make(chan error, 1), http: &http.Server{
+	s := &Server{home: node.Home(), at: at, lock: lock, cancel: cancel, served: make(chan error, 1), http: &http.Server{
 		Handler:           requireToken(at.Token, mux),
 		ReadHeaderTimeout: grace,
 		BaseContext:       func(net.Listener) context.Context { return ctx },
@@ -93,17 +91,17 @@ func Serve(node *engine.Node, yield func()) (*Server, error) {
 	return s, nil
 }
 
-// publish locks after it has written, so that whoever finds the lock held reads the true address.
-func publish(home string, at address) (*flock.Flock, error) {
-	text, err := json.Marshal(at)
+// Publish tells commands the address. It fails on a full disk, and may be tried again until Close.
+// It locks after it has written, so that whoever finds the lock held reads the true address.
+func (s *Server) Publish() error {
+	text, err := json.Marshal(s.at)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if err := atomicfile.Write(filepath.Join(home, addressFile), text); err != nil {
-		return nil, err
+	if err := atomicfile.Write(filepath.Join(s.home, addressFile), text); err != nil {
+		return err
 	}
-	lock := flock.New(filepath.Join(home, lockFile))
-	return lock, lock.Lock()
+	return s.lock.Lock()
 }
 
 func requireToken(token string, next http.Handler) http.Handler {

@@ -3,9 +3,11 @@ package home
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"leitpult/app/control"
 	"leitpult/engine"
+	"leitpult/store/disk"
 )
 
 // headStart is what a command leaves to the lasting node that it gave way to.
@@ -59,8 +61,11 @@ func (l *Link) takeOver(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if l.own, err = start(options, borrowed); errors.Is(err, engine.ErrLocked) {
-		return pause(ctx, lockRetry)
+	if l.own, err = start(options, borrowed); !errors.Is(err, engine.ErrLocked) {
+		return err
 	}
-	return err
+	if free, err := disk.Free(l.home.Dir); err == nil && free == 0 { // its holder cannot publish an address
+		return fmt.Errorf("the disk of %s is full, and commands cannot reach the running Leitpult until there is room", l.home.Dir)
+	}
+	return pause(ctx, lockRetry)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"sync"
 	"time"
 
@@ -17,6 +18,8 @@ const (
 	// lockPatience is how long a locked home is waited for while its holder does not answer: it is starting or stopping.
 	lockPatience = 30 * time.Second
 	lockRetry    = 25 * time.Millisecond
+	// publishRetry is how soon commands find a node that started on a full disk, once there is room.
+	publishRetry = 2 * time.Second
 )
 
 // Running is a node at work.
@@ -114,6 +117,11 @@ func start(options engine.Options, why purpose) (*Running, error) {
 		stop()
 		return nil, errors.Join(err, node.Close())
 	}
+	unpublished := commands.Publish()
+	if unpublished != nil && why == borrowed { // its command could not reach it
+		stop()
+		return nil, errors.Join(unpublished, commands.Close(), node.Close())
+	}
 
 	go func() {
 		defer close(r.done)
@@ -123,16 +131,27 @@ func start(options engine.Options, why purpose) (*Running, error) {
 				supervise.Run(ctx, options.Log, "watcher", func(ctx context.Context) { watch(ctx, node, options.Log) })
 			})
 		}
+		if unpublished != nil {
+			options.Log.Error("commands cannot reach this node for now", "error", unpublished)
+			watching.Go(func() { publishLate(ctx, commands, options.Log) })
+		}
 		if result = node.Run(ctx); result != nil {
 			options.Log.Error("the node has stopped", "error", result)
 		}
 		stop()
 		watching.Wait()
-		if commands != nil {
-			result = errors.Join(result, commands.Close())
-		}
+		result = errors.Join(result, commands.Close())
 	}()
 	return r, nil
+}
+
+func publishLate(ctx context.Context, commands *control.Server, log *slog.Logger) {
+	for pause(ctx, publishRetry) == nil {
+		if commands.Publish() == nil {
+			log.Info("commands can reach this node again")
+			return
+		}
+	}
 }
 
 // yield releases the home at once, whatever the command that borrowed it is busy with.
