@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -183,4 +184,19 @@ func TestANodeStartsAgainAndAgainOnAFullDisk(t *testing.T) {
 	d.run("registry").is(0, string(d.outsider))
 	d.awaitInfo(c, ucri.Info{})
 	d.ok(d.sendNoise(c, 100))
+}
+
+func TestABackupLeavesRoomForMessages(t *testing.T) {
+	d := onSmallDisk(t)
+	d.serve()
+	c, elsewhere := d.login(), filepath.Join(t.TempDir(), "backup")
+	d.ok(d.sendNoise(c, 5<<20))
+	free := d.leave(3 << 20)
+	d.run("backup", elsewhere).fails(2, "copy of the database", "needs 22 MiB")
+	free()
+
+	d.leave(23 << 20)
+	d.run("backup", filepath.Join(d.dir, "backup")).fails(2, "cannot go on", "room for messages")
+	d.run("backup", elsewhere).is(0)
+	d.ok(d.sendNoise(c, 5<<20))
 }

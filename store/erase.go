@@ -116,6 +116,17 @@ func (r Reader) usedBytes() (int64, error) {
 	return one(r, value[int64], `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
 }
 
+// SnapshotBytes is about the size of a Snapshot of the database at path. If that cannot be read, it is the file's.
+func SnapshotBytes(path string) int64 {
+	if s, err := openUntouched(path); err == nil {
+		defer func() { _ = s.Close() }()
+		if used, err := s.usedBytes(); err == nil {
+			return used
+		}
+	}
+	return sizeOf(path)
+}
+
 // connectAside returns a connection outside the pools, for work on the write-ahead log.
 func (s *Store) connectAside() (*sql.DB, error) {
 	if err := s.condition.damage(); err != nil {

@@ -52,7 +52,7 @@ func (s Source) Create(ctx context.Context, path, passphrase string, now time.Ti
 	if err := errors.Join(CheckPassphrase(passphrase), s.checkTarget(path)); err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(s.path(lockFile)), 0o700); err != nil {
+	if err := os.MkdirAll(s.dataDir(), 0o700); err != nil {
 		return err
 	}
 	lock := flock.New(s.path(lockFile))
@@ -65,7 +65,10 @@ func (s Source) Create(ctx context.Context, path, passphrase string, now time.Ti
 	}
 	defer func() { _ = removeSnapshot(s.Home) }() // else Tidy does
 	defer debug.FreeOSMemory()                    // scrypt's
-	return atomicfile.Stream(path, func(w io.Writer) error { return s.encrypt(ctx, w, passphrase, now) })
+	if err := s.checkRoom(); err != nil {
+		return err
+	}
+	return atomicfile.Stream(path, func(w io.Writer) error { return s.encrypt(ctx, sparing{s.dataDir(), w}, passphrase, now) })
 }
 
 // Tidy removes the copy of the database that a killed backup or restore has left in a home that is in use.
