@@ -17,6 +17,7 @@ import (
 	"leitpult/engine/client"
 	"leitpult/engine/enginetest"
 	"leitpult/engine/ucri"
+	"leitpult/store"
 )
 
 // smallDisk puts a home on a tmpfs, in a mount namespace that lasts as long as the test.
@@ -199,4 +200,36 @@ func TestABackupLeavesRoomForMessages(t *testing.T) {
 	d.run("backup", filepath.Join(d.dir, "backup")).fails(2, "cannot go on", "room for messages")
 	d.run("backup", elsewhere).is(0)
 	d.ok(d.sendNoise(c, 5<<20))
+}
+
+func TestAChangeOfSettingsOnAFullDiskIsFollowedUp(t *testing.T) {
+	for _, when := range []string{"running", "stopped"} {
+		t.Run(when, func(t *testing.T) {
+			d := onSmallDisk(t)
+			home := centre{t, d.outside}
+			without := home.read(filepath.Join(d.outside, "leitpult.toml"))
+			home.write("leitpult.toml", without+"[[participant]]\noid = '1.2.3.10.3'\nunsigned = true\n")
+			draft, incidentFile := home.write("draft.toml", without), centre{t, t.TempDir()}.write("incident.json", incident)
+			node, c := d.serve(), d.login()
+			d.run("send", "--to", "1.2.3.10.3", "--type", incidentType, incidentFile).is(0)
+			enginetest.Eventually(t, "the message waits", func() bool { return strings.Contains(d.run("outbox").stdout, "waiting") })
+			d.run("erase").is(0) // it empties the log, whose room a small write could use
+			if when == "stopped" {
+				_ = node.stop(syscall.SIGKILL)
+				d.ok(os.Remove(filepath.Join(d.outside, store.FileName+".reserve")))
+			}
+
+			free := d.fill()
+			d.ok(os.Rename(draft, filepath.Join(d.outside, "leitpult.toml")))
+			if when == "stopped" {
+				d.serve()
+			}
+			d.awaitInfo(c, ucri.Info{Status: ucri.Faulty})
+			free()
+			enginetest.Eventually(t, "the message is refused", func() bool { return strings.Contains(d.run("outbox").stdout, "refused") })
+			if records := d.run("journal").is(0).stdout; when == "running" && strings.Count(records, "participant 1.2.3.10.3 removed") != 1 {
+				t.Errorf("the journal has not one record of the change:\n%s", records)
+			}
+		})
+	}
 }

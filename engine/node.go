@@ -91,6 +91,7 @@ type Node struct {
 
 	reloading chan struct{} // held while the settings are read or changed
 	reloaded  atomic.Pointer[Reloaded]
+	owed      arrears
 
 	lock      *flock.Flock
 	store     *store.Store
@@ -177,7 +178,8 @@ func (n *Node) openParts() (err error) {
 	}
 	n.gateway = n.newGateway()
 	n.adopt(p)
-	return n.router.FailOrphans()
+	n.failOrphans()
+	return nil
 }
 
 func (n *Node) openCatalogues() error {
@@ -255,6 +257,7 @@ func (n *Node) Close() error {
 	}
 	var errs []error
 	if n.started.Swap(false) {
+		n.catchUp()
 		n.noteStop()
 	}
 	if n.store != nil {

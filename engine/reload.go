@@ -117,26 +117,21 @@ func (n *Node) apply(wanted settings.Settings, actor string, save func() error) 
 		return err
 	}
 	n.noteReloaded(Reloaded{NeedRestart: needRestart})
-	// The settings are in force by now, so a fault of the store is reported as that, and undoes nothing.
-	if err := n.afterChange(before, p, actor); err != nil {
-		n.opts.Log.Error("cannot record a change of the settings", "error", err)
-	}
+	n.afterChange(before, p, actor)
 	return nil
 }
 
-func (n *Node) afterChange(before, after *plan, actor string) error {
-	changed := slices.Concat(settings.Differences(before.wanted, after.wanted), after.filesChangedSince(before))
-	if len(changed) > 0 {
-		n.opts.Log.Info("the settings have changed", "what", changed)
-		record := store.Record{Event: store.EventSettings, Actor: actor, Detail: ucri.Shorten(strings.Join(changed, ", "), 2000)}
-		if err := n.journal.Record(record); err != nil {
-			return err
-		}
-	}
+// afterChange cannot fail: the settings are in force by now, and what the store does not take stays owed.
+func (n *Node) afterChange(before, after *plan, actor string) {
 	if before.publishesOtherThan(after) {
 		n.peers.Reintroduce()
 	}
-	return n.router.FailOrphans()
+	changed := slices.Concat(settings.Differences(before.wanted, after.wanted), after.filesChangedSince(before))
+	if len(changed) > 0 {
+		n.opts.Log.Info("the settings have changed", "what", changed)
+		n.recordDone(store.Record{Event: store.EventSettings, Actor: actor, Detail: ucri.Shorten(strings.Join(changed, ", "), 2000)})
+	}
+	n.failOrphans()
 }
 
 func (n *Node) noteReloaded(r Reloaded) {
