@@ -13,6 +13,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"leitpult/engine/client"
 	"leitpult/engine/enginetest"
@@ -232,4 +233,18 @@ func TestAChangeOfSettingsOnAFullDiskIsFollowedUp(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestADraftThatFillsTheBackupDriveIsRemovedFirst(t *testing.T) {
+	drive, s := onSmallDisk(t), newStation(t, "1.2.3.20")
+	folder := centre{t, filepath.Join(drive.outside, "backups")}
+	draft := folder.write(".write-1.tmp", strings.Repeat("x", 1<<20))
+	s.ok(os.Chtimes(draft, time.Time{}, time.Now().Add(-25*time.Hour)))
+	drive.fill()
+	s.configure()
+	s.write("leitpult.toml", s.read(filepath.Join(s.dir, "leitpult.toml"))+
+		fmt.Sprintf("[backup]\nfolder = %q\npassphrase_file = %q\n", folder.dir, s.write("passphrase", "an invented passphrase")))
+	s.serve()
+	enginetest.Eventually(t, "a backup is tried", func() bool { return strings.Contains(s.run("journal").stdout, "backup_") })
+	s.run("journal").is(0, "backup_made")
 }

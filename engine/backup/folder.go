@@ -15,6 +15,9 @@ import (
 // starts afresh.
 const usedFile = store.FileName + "-backup.folder"
 
+// placeholder is an empty file that keeps the schedule's folder from being empty.
+const placeholder = ".leitpult"
+
 // readFolder lists the schedule's folder. One that is yet to be used may be missing. One that has held backups may be neither
 // missing nor empty, since that is how a drive looks while it is not mounted.
 func (s Source) readFolder() ([]fs.DirEntry, error) {
@@ -32,6 +35,20 @@ func (s Source) readFolder() ([]fs.DirEntry, error) {
 	}
 	return nil, fmt.Errorf("the backup folder %s has held backups and is now empty: connect its drive or, if this is the right one, "+
 		"put any file into the folder", folder)
+}
+
+// removeDrafts removes what killed backups have left. If that was all, an empty file takes its place, or readFolder would
+// take the drive for unmounted should this backup fail too.
+func (s Source) removeDrafts() error {
+	folder := s.path(s.Settings.Backup.Folder)
+	if before, _ := os.ReadDir(folder); len(before) == 0 { // readFolder tells of a fault
+		return nil
+	}
+	err := atomicfile.RemoveAbandoned(folder)
+	if _, looksUnmounted := s.readFolder(); looksUnmounted != nil {
+		err = errors.Join(err, os.WriteFile(filepath.Join(folder, placeholder), nil, 0o600))
+	}
+	return err
 }
 
 func (s Source) folderWasUsed() (bool, error) {

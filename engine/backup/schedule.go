@@ -18,7 +18,6 @@ import (
 	"leitpult/engine/textfile"
 	"leitpult/engine/ucri"
 	"leitpult/store"
-	"leitpult/store/atomicfile"
 	"leitpult/store/keys"
 )
 
@@ -94,23 +93,24 @@ func (s Source) Look(now time.Time) Status {
 	return Status{Last: last, Stale: now.Sub(last) > s.Settings.Backup.Interval()+grace, Err: err}
 }
 
-// createScheduled removes old backups only once the new one is on disk.
+// createScheduled removes old backups only once the new one is on disk, but abandoned drafts first: one may fill the drive.
 func (s Source) createScheduled(ctx context.Context, now time.Time) error {
 	if _, err := s.readFolder(); err != nil {
 		return err
 	}
+	draftsErr := s.removeDrafts()
 	passphrase, err := s.Passphrase()
-	if err != nil {
-		return err
+	if err == nil {
+		err = s.Create(ctx, s.fileOf(now), passphrase, now)
 	}
-	if err := s.Create(ctx, s.fileOf(now), passphrase, now); err != nil {
-		return err
+	if err != nil {
+		return errors.Join(err, draftsErr)
 	}
 	times, err := s.scheduled(now)
 	for _, old := range slices.Backward(times[:max(0, len(times)-s.Settings.Backup.WithDefaults().Keep)]) {
 		err = errors.Join(err, os.Remove(s.fileOf(old)))
 	}
-	return errors.Join(err, atomicfile.RemoveAbandoned(s.path(s.Settings.Backup.Folder)))
+	return errors.Join(err, draftsErr)
 }
 
 // Config is what a Scheduler works with.

@@ -175,3 +175,17 @@ func TestAFolderIsTakenAnewWhenAPersonSaysSo(t *testing.T) {
 	*schedule = was
 	d.wantBackup("with the schedule removed and set again")
 }
+
+func TestRemovingTheOnlyDraftDoesNotMakeTheDriveLookAway(t *testing.T) {
+	d := newOnDrive(t, "copies")
+	d.wantBackup("at first")
+	draft := filepath.Join(d.source.Settings.Backup.Folder, ".write-1.tmp")
+	must(t, os.Rename(d.source.fileOf(d.clock.now), draft))
+	must(t, errors.Join(os.Chtimes(draft, time.Time{}, time.Now().Add(-25*time.Hour)), d.source.Keys.Delete(PassphraseName)))
+	status := d.startNextDay()
+	if _, err := os.Stat(draft); err == nil || status.Err == nil {
+		t.Fatalf("want the draft gone and the backup failed; got %v, %+v", err, status)
+	}
+	must(t, d.source.Keys.Set(PassphraseName, []byte(passphrase)))
+	d.wantBackup("after the failed try")
+}
