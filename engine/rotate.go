@@ -88,6 +88,9 @@ func (n *Node) OwnKeys(owner ucri.OID) ([]OwnKey, error) {
 	}
 	all := []OwnKey{{Owner: owner, Fingerprint: signature.Fingerprint(&slot.key.PublicKey), Public: &slot.key.PublicKey, Use: KeyInUse, File: slot.file}}
 	for _, row := range rows {
+		if row.Fingerprint == all[0].Fingerprint { // from before its use, or from a rotation that failed
+			continue
+		}
 		key := OwnKey{Owner: owner, Fingerprint: row.Fingerprint, Use: KeySpare, Since: row.Since}
 		if row.Former {
 			key.Use = KeyFormer
@@ -98,9 +101,7 @@ func (n *Node) OwnKeys(owner ucri.OID) ([]OwnKey, error) {
 		if key.Public, err = signature.FromJWK(&ucri.JWK{Kty: "RSA", N: row.Modulus, E: row.Exponent}); err != nil {
 			return nil, fmt.Errorf("read the key %s: %w", row.Fingerprint, err)
 		}
-		if row.Fingerprint != all[0].Fingerprint {
-			all = append(all, key)
-		}
+		all = append(all, key)
 	}
 	return all, nil
 }
@@ -145,19 +146,28 @@ func (n *Node) AddKey(owner ucri.OID, key *rsa.PrivateKey) (string, error) {
 	if _, err := n.ownKey(owner, fingerprint); !errors.Is(err, ErrNoSuchKey) {
 		return "", cmp.Or(err, ErrKeyKnown)
 	}
-	return fingerprint, n.shelve(owner, key, KeySpare, store.Record{Event: EventKeyAdded, Detail: fingerprint})
+	return fingerprint, n.shelve(owner, key, KeySpare)
 }
 
 // shelve keeps a key apart from the one in use. The keystore comes first, so that no listed key is ever missing there.
-func (n *Node) shelve(owner ucri.OID, key *rsa.PrivateKey, use KeyUse, record store.Record) error {
+func (n *Node) shelve(owner ucri.OID, key *rsa.PrivateKey, use KeyUse) error {
 	fingerprint, jwk := signature.Fingerprint(&key.PublicKey), signature.PublicJWK(&key.PublicKey)
 	if err := n.putKey(shelfName(owner, fingerprint), key); err != nil {
 		return err
 	}
-	record.At, record.Source, record.Actor = n.opts.Clock.Now(), string(owner), ConsoleActor
+	record := n.keyRecord(EventKeyAdded, owner, fingerprint)
 	row := store.OwnKey{Fingerprint: fingerprint, Owner: string(owner), Modulus: jwk.N, Exponent: jwk.E, Former: use == KeyFormer, Since: record.At}
 	defer n.changes.Notify()
-	return n.store.Write(func(tx *store.Tx) error { return errors.Join(tx.SaveOwnKey(row), tx.Journal(record)) })
+	return n.store.Write(func(tx *store.Tx) error {
+		if err := tx.SaveOwnKey(row); err != nil || use == KeyFormer { // its rotation has yet to happen
+			return err
+		}
+		return tx.Journal(record)
+	})
+}
+
+func (n *Node) keyRecord(event store.Event, owner ucri.OID, fingerprint string) store.Record {
+	return store.Record{At: n.opts.Clock.Now(), Event: event, Source: string(owner), Actor: ConsoleActor, Detail: fingerprint}
 }
 
 func (n *Node) putKey(name string, key *rsa.PrivateKey) error {
@@ -193,14 +203,22 @@ func (n *Node) RotateKey(owner ucri.OID, fingerprint string) error {
 	if err != nil || next.Equal(slot.key) {
 		return err
 	}
-	if err := n.shelve(owner, slot.key, KeyFormer, store.Record{Event: EventKeyRotated, Detail: fingerprint}); err != nil {
+	if err := n.shelve(owner, slot.key, KeyFormer); err != nil {
 		return err
 	}
 	if err := n.putKey(slot.name, next); err != nil {
 		return err
 	}
+	record := n.keyRecord(EventKeyRotated, owner, fingerprint)
+	if err := n.journal.Record(record); err != nil {
+		if n.putKey(slot.name, slot.key) == nil {
+			return err
+		}
+		n.recordDone(record) // there is no way back, and the next start would use the new key
+	}
 	n.adopt(n.plan.Load().withKey(owner, next))
 	n.peers.Reintroduce()
+	n.changes.Notify()
 	return nil
 }
 
@@ -233,7 +251,7 @@ func (n *Node) DeleteKey(owner ucri.OID, fingerprint string) error {
 	if err := n.opts.Keys.Delete(shelfName(owner, fingerprint)); err != nil {
 		return fmt.Errorf("remove the key from the keystore: %w", err)
 	}
-	record := store.Record{At: n.opts.Clock.Now(), Event: EventKeyDeleted, Source: string(owner), Actor: ConsoleActor, Detail: fingerprint}
+	record := n.keyRecord(EventKeyDeleted, owner, fingerprint)
 	defer n.changes.Notify()
 	return n.store.Write(func(tx *store.Tx) error {
 		return errors.Join(tx.DeleteOwnKey(string(owner), fingerprint), tx.Journal(record))

@@ -1,7 +1,9 @@
 package engine_test
 
 import (
+	"database/sql"
 	"errors"
+	"syscall"
 	"testing"
 
 	"leitpult/engine"
@@ -10,6 +12,8 @@ import (
 	"leitpult/engine/settings"
 	"leitpult/engine/signature"
 	"leitpult/engine/ucri"
+	"leitpult/store"
+	"leitpult/store/keys"
 )
 
 func TestARotationBreaksNothingThatIsUnderWay(t *testing.T) {
@@ -73,5 +77,67 @@ func TestKeysAreListedByTheirUse(t *testing.T) {
 	Must(t, node.DeleteKey(owner, first))
 	if _, err := node.PrivateKey(owner, first); !errors.Is(err, engine.ErrNoSuchKey) {
 		t.Errorf("the deleted key gave %v", err)
+	}
+}
+
+// fillingKeystore has room to replace one key only so many times.
+type fillingKeystore struct {
+	keys.Store
+	name string
+	room int
+}
+
+func (k *fillingKeystore) Set(name string, secret []byte) error {
+	if name == k.name {
+		if k.room--; k.room < 0 {
+			return syscall.ENOSPC
+		}
+	}
+	return k.Store.Set(name, secret)
+}
+
+func TestTheJournalHasARotationOnlyIfTheKeyHasChanged(t *testing.T) {
+	for name, c := range map[string]struct {
+		room                  int
+		journalFails, rotates bool
+	}{
+		"the keystore fails":                   {room: 0},
+		"the journal fails":                    {room: 2, journalFails: true},
+		"the journal fails, and then the undo": {room: 1, journalFails: true, rotates: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			const owner = "1.2.3.10.1"
+			o := Options(t, TwoDesks())
+			o.Keys = &fillingKeystore{o.Keys, engine.DeskKeyName(owner), c.room}
+			node, stop := Run(t, o)
+			db, err := sql.Open("sqlite3", node.Path(store.FileName))
+			Must(t, err)
+			defer db.Close()
+			if c.journalFails {
+				_, err = db.ExecContext(t.Context(),
+					`CREATE TRIGGER fault BEFORE INSERT ON journal WHEN new.event = 'own_key_rotated' BEGIN SELECT raise(ABORT, 'full'); END`)
+				Must(t, err)
+			}
+			next, err := node.AddKey(owner, Key("9.1"))
+			Must(t, err)
+			rotateErr, running := node.RotateKey(owner, next), signature.Fingerprint(node.Desks()[0].PublicKey())
+			_, err = db.ExecContext(t.Context(), `DROP TRIGGER IF EXISTS fault`)
+			Must(t, err)
+			stop()
+
+			node, _ = Run(t, o)
+			var recorded bool
+			Must(t, db.QueryRowContext(t.Context(), `SELECT count(*) FROM journal WHERE event = 'own_key_rotated'`).Scan(&recorded))
+			listed, err := node.OwnKeys(owner)
+			Must(t, err)
+			for what, got := range map[string]bool{
+				"reported": rotateErr == nil, "in use": running == next, "recorded": recorded,
+				"in use after a restart": listed[0].Fingerprint == next, "dated": !listed[0].Since.IsZero(),
+			} {
+				if got != c.rotates {
+					t.Errorf("%s: %v", what, got)
+				}
+			}
+		})
 	}
 }
