@@ -137,7 +137,7 @@ func (n *Node) renewAuthority(ctx context.Context) {
 		renewed, err := n.authority.Renew(n.opts.Clock.Now())
 		if renewed {
 			_ = n.Reload() // so that the listeners trust the new one; Reload reports its own faults
-			err = n.journal.Record(store.Record{Event: EventAuthorityRenewed, Detail: n.authority.Certificate().NotAfter.Format(time.DateOnly)})
+			n.recordDone(store.Record{Event: EventAuthorityRenewed, Detail: n.authority.Certificate().NotAfter.Format(time.DateOnly)})
 		}
 		if err != nil {
 			n.opts.Log.Error("cannot renew the node's CA certificate", "error", err)

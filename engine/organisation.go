@@ -66,7 +66,8 @@ func (n *Node) RequestCertificate(hosts []string) ([]byte, error) {
 		return nil, err
 	}
 	n.sweepTLSKeys(key.Public())
-	return request, n.journal.Record(store.Record{Event: EventCertificateRequested, Actor: ConsoleActor, Detail: ucri.Shorten(strings.Join(hosts, ", "), 500)})
+	n.recordDone(store.Record{Event: EventCertificateRequested, Actor: ConsoleActor, Detail: ucri.Shorten(strings.Join(hosts, ", "), 500)})
+	return request, nil
 }
 
 // ImportCertificate checks a certificate from an organisation's CA and puts it into force: towards peers, towards a
@@ -97,7 +98,8 @@ func (n *Node) ImportCertificate(b pki.Bundle) error {
 		return err
 	}
 	n.sweepTLSKeys(chain[0].PublicKey)
-	return n.journal.Record(store.Record{Event: EventCertificateImported, Actor: ConsoleActor, Detail: file})
+	n.recordDone(store.Record{Event: EventCertificateImported, Actor: ConsoleActor, Detail: file})
+	return nil
 }
 
 // sweepTLSKeys clears the keystore of old requests and certificates. A failure only leaves keys there, so it is logged.
@@ -180,7 +182,8 @@ func (n *Node) UseOwnAuthority() error {
 	if err != nil {
 		return err
 	}
-	return n.journal.Record(store.Record{Event: EventCertificateGivenUp, Actor: ConsoleActor})
+	n.recordDone(store.Record{Event: EventCertificateGivenUp, Actor: ConsoleActor})
+	return nil
 }
 
 // certifiedOID is who the node's certificate names: the UCRM or, towards a remote one, the first desk.

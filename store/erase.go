@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"errors"
 	"path/filepath"
 	"time"
 
@@ -13,9 +11,6 @@ import (
 
 // EventErased is the record that content has passed the retention period. Its detail is the number of messages.
 const EventErased Event = "content_erased"
-
-// ErrReadersBusy says that a long read, such as a backup, kept the write-ahead log from being emptied.
-var ErrReadersBusy = errors.New("the write-ahead log is still being read")
 
 // In these conditions ?1 is the cutoff.
 const (
@@ -114,47 +109,4 @@ func (s *Store) vacuum(ctx context.Context) error {
 // usedBytes is the size of the database without its free pages.
 func (r Reader) usedBytes() (int64, error) {
 	return one(r, value[int64], `SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
-}
-
-// SnapshotBytes is about the size of a Snapshot of the database at path. If that cannot be read, it is the file's.
-func SnapshotBytes(path string) int64 {
-	if s, err := openUntouched(path); err == nil {
-		defer func() { _ = s.Close() }()
-		if used, err := s.usedBytes(); err == nil {
-			return used
-		}
-	}
-	return sizeOf(path)
-}
-
-// connectAside returns a connection outside the pools, for work on the write-ahead log.
-func (s *Store) connectAside() (*sql.DB, error) {
-	if err := s.condition.damage(); err != nil {
-		return nil, err
-	}
-	db, err := sql.Open("sqlite3", dsn(s.condition.path, "mode=rw&_synchronous=FULL"))
-	if err == nil {
-		db.SetMaxOpenConns(1)
-	}
-	return db, err
-}
-
-// EmptyLog empties the write-ahead log, which holds pages as they were. It has a connection of its own that waits only
-// briefly for readers, because writers wait for it meanwhile.
-func (s *Store) EmptyLog(ctx context.Context) error {
-	db, err := s.connectAside()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = db.Close() }()
-	if _, err := db.ExecContext(ctx, `PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(PASSIVE)`); err != nil {
-		return err
-	}
-	s.writer.connection.Lock()
-	defer s.writer.connection.Unlock()
-	var busy, frames, moved int
-	if err := db.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &frames, &moved); err != nil || busy == 0 {
-		return err
-	}
-	return ErrReadersBusy
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -63,39 +62,6 @@ func (s *Store) Probe() error {
 		s.condition.set(nil)
 	}
 	return err
-}
-
-// reclaimLog gives back the room that the write-ahead log has taken, as far as it can: a write that did not fit has
-// filled the disk with it. Emptying the log takes room in the database first, so the failed write's part goes before that.
-func (s *Store) reclaimLog() {
-	_ = s.trimLog()
-	_ = s.EmptyLog(context.Background())
-}
-
-// trimLog cuts off what lies behind the log's last commit. SQLite never reads that, and never frees it either.
-func (s *Store) trimLog() error {
-	const logHeader, frameHeader = 32, 24 // sqlite.org/fileformat2.html, "WAL File Format"
-	s.writer.connection.Lock()
-	defer s.writer.connection.Unlock()
-	if _, err := s.writer.statements.exec("BEGIN IMMEDIATE"); err != nil { // so that no other program commits meanwhile
-		return err
-	}
-	defer func() { _, _ = s.writer.statements.exec("ROLLBACK") }()
-	db, err := s.connectAside()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = db.Close() }()
-	var pageSize, busy, frames, moved int64
-	err = errors.Join(
-		db.QueryRowContext(context.Background(), `PRAGMA page_size`).Scan(&pageSize),
-		db.QueryRowContext(context.Background(), `PRAGMA wal_checkpoint(NOOP)`).Scan(&busy, &frames, &moved),
-	)
-	log, committed := s.condition.path+"-wal", logHeader+frames*(frameHeader+pageSize)
-	if err != nil || busy != 0 || frames < 0 || sizeOf(log) <= committed {
-		return err
-	}
-	return os.Truncate(log, committed)
 }
 
 func (c *condition) current() error {

@@ -28,6 +28,17 @@ func Snapshot(ctx context.Context, path, copyPath string) error {
 	return errors.Join(err, db.Close())
 }
 
+// SnapshotBytes is about the size of a Snapshot of the database at path. If that cannot be read, it is the file's.
+func SnapshotBytes(path string) int64 {
+	if s, err := openUntouched(path); err == nil {
+		defer func() { _ = s.Close() }()
+		if used, err := s.usedBytes(); err == nil {
+			return used
+		}
+	}
+	return sizeOf(path)
+}
+
 // JumpSequences moves all sequence numbers past any that a node can have given out since this database was copied from
 // it. What waits is renumbered too, so that a commit from before removes nothing. It must be the only change of its commit.
 //
