@@ -7,8 +7,8 @@ import "errors"
 // messages would have to wait. Its "merge" works in steps, but only among the segments of one level; so all are put on one
 // level first. The tables are described in section 9 of https://sqlite.org/fts3.html.
 const (
-	// mergeStep writes about 64 pages, from any level that has 2 segments.
-	mergeStep = "merge=64,2"
+	// mergeStep writes 4 blocks, from any level that has 2 segments. A common word's list is one block, however long.
+	mergeStep = "merge=4,2"
 	// gatheringLevel is one that new segments take long to reach, so that they are seldom merged with the large one.
 	gatheringLevel = 20
 )

@@ -59,7 +59,9 @@ func (x *indexed) erase(count int) {
 
 func (x *indexed) step() (done bool) {
 	must(x.t, x.Write(func(tx *Tx) (err error) {
-		done, err = tx.MergeIndex()
+		for n := x.random.IntN(16); n >= 0 && !done && err == nil; n-- {
+			done, err = tx.MergeIndex()
+		}
 		return err
 	}))
 	return done

@@ -45,14 +45,19 @@ func FillArchive(t testing.TB, o engine.Options, messages int) {
 			return nil
 		}))
 	}
+	// Else the node would begin by reading all of it, as if it had just come in.
+	Must(t, db.Write(func(tx *store.Tx) error {
+		return errors.Join(tx.SetCursor(string(a.desk), "files", a.newest), tx.SetCursor(string(a.desk), "catalogue", a.newest))
+	}))
 }
 
 type archive struct {
 	desk, partner ucri.OID
 	count         int
+	newest        int64 // message
 }
 
-func (a archive) addCase(tx *store.Tx, n int) (err error) {
+func (a *archive) addCase(tx *store.Tx, n int) (err error) {
 	dice := rand.New(rand.NewPCG(uint64(n), 0)) //nolint:gosec // invented data, the same in each run
 	pick := func(words ...string) string { return words[dice.IntN(len(words))] }
 	issue := pick("Keller", "Zimmer", "Dachstuhl", "Fahrzeug", "Flächen") + pick("brand", "schaden", "öffnung")
@@ -84,7 +89,7 @@ func (a archive) addCase(tx *store.Tx, n int) (err error) {
 	return tx.UpdateCase(c)
 }
 
-func (a archive) addMessage(tx *store.Tx, c *store.Case, direction desk.Direction, schema, data string) error {
+func (a *archive) addMessage(tx *store.Tx, c *store.Case, direction desk.Direction, schema, data string) error {
 	t := ucri.MessageType{App: c.App, Version: c.Version, Schema: schema}
 	e := &ucri.Envelope{Source: a.partner, Destination: a.desk, Payload: ucri.Payload{Type: t, ContentType: ucri.ContentJSON, Data: data}}
 	e.Complete(c.UpdatedAt)
@@ -105,7 +110,7 @@ func (a archive) addMessage(tx *store.Tx, c *store.Case, direction desk.Directio
 	if err := tx.AddDeskMessage(&row, e.JSON(), search.Terms(data, c.PartnerName)); err != nil {
 		return err
 	}
-	c.LastMessage = row.ID
+	c.LastMessage, a.newest = row.ID, row.ID
 	// The router remembers all of them too, as if they had come within the last two days.
 	_, err = tx.AddEntry(&store.Entry{
 		MessageID: uuid.NewString(), Source: string(e.Source), Destination: string(e.Destination), Digest: row.Digest,

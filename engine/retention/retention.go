@@ -23,7 +23,7 @@ const (
 	// suspectLeap is longer than a weekend's sleep.
 	suspectLeap = 7 * day
 
-	// stepTime ends a transaction that erases messages, whatever their size. A case goes whole, though.
+	// stepTime ends a transaction that erases or merges, whatever the sizes. A case goes whole, though.
 	stepTime = 5 * time.Millisecond
 	// journalBatch is how many records go in one transaction.
 	journalBatch = 1000
@@ -120,8 +120,11 @@ func (e Eraser) step(ctx context.Context, change func(*store.Tx) error) error {
 func (e Eraser) mergeIndex(ctx context.Context) error {
 	for done := false; !done; {
 		err := e.step(ctx, func(tx *store.Tx) (err error) {
-			done, err = tx.MergeIndex()
-			return err
+			for started := time.Now(); ; {
+				if done, err = tx.MergeIndex(); done || err != nil || time.Since(started) >= stepTime {
+					return err
+				}
+			}
 		})
 		if err != nil {
 			return fmt.Errorf("merge the search index: %w", err)
