@@ -3,7 +3,9 @@ package app
 import (
 	"fmt"
 	"log/slog"
+	"os"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -12,7 +14,10 @@ import (
 
 // heapFloor is allocated and never touched, so it takes no memory. A server's own heap is so small that the collector would
 // run every few dozen messages; a higher GOGC would mend that too, but multiply a large heap as well.
-const heapFloor = 6 << 20
+const heapFloor = 9 << 20
+
+// heapGrowth is GOGC unless that is set. Go's 100 lets garbage grow as large as the buffers of a thousand connections.
+const heapGrowth = 75
 
 func (p *program) serveCommand() *cobra.Command {
 	return &cobra.Command{
@@ -21,6 +26,9 @@ func (p *program) serveCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			defer runtime.KeepAlive(make([]byte, heapFloor))
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(heapGrowth)
+			}
 			h, err := p.home(cmd, slog.LevelInfo)
 			if err != nil {
 				return err
