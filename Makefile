@@ -35,7 +35,7 @@ screenshots: build
 	@sh packaging/setup.sh screenshots
 	@sh packaging/screenshots.sh
 
-# The figures of docs/performance.md. It takes about 6 minutes, and wants a machine with nothing else to do.
+# The figures of docs/performance.md. It takes about 15 minutes, and wants a machine with nothing else to do.
 bench: headless
 	@sh packaging/setup.sh window
 	go test -run '^$$' -bench . -benchtime 3s ./app/bench
