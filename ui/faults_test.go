@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -49,18 +50,26 @@ func TestAnEarlierCrashShowsWithItsReport(t *testing.T) {
 	w.See("logs/crash-1.txt")
 }
 
+// inflate makes a database a sparse file of scrub.MaxPages. Its header counts nearly all of them as free, so it needs some
+// that really are.
+func inflate(t *testing.T, path string) {
+	const pageSize, pageCountAt, freeCountAt, inUse = 4096, 28, 36, 1000
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	enginetest.Must(t, err)
+	_, pagesErr := file.WriteAt(binary.BigEndian.AppendUint32(nil, scrub.MaxPages), pageCountAt)
+	_, freeErr := file.WriteAt(binary.BigEndian.AppendUint32(nil, scrub.MaxPages-inUse), freeCountAt)
+	enginetest.Must(t, errors.Join(pagesErr, freeErr, file.Truncate(scrub.MaxPages*pageSize), file.Close()))
+}
+
 func TestADatabaseTooLargeToScrubAsksForErasingUntilThatIsDone(t *testing.T) {
 	options := enginetest.Options(t, uitest.Network())
-	path, old := filepath.Join(options.Home, store.FileName), store.Draft{ID: "1", SavedAt: time.Now().AddDate(-1, 0, 0)}
+	path, old := filepath.Join(options.Home, store.FileName), store.Draft{ID: "1", SavedAt: time.Now().AddDate(-1, 0, 0), Data: strings.Repeat("x", 1<<20)}
 	db, err := store.Open(path)
 	enginetest.Must(t, err)
 	enginetest.Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(old) }))
+	enginetest.Must(t, db.Write(func(tx *store.Tx) error { return tx.SaveDraft(store.Draft{ID: old.ID, SavedAt: old.SavedAt}) })) // frees pages
 	enginetest.Must(t, db.Close())
-	file, err := os.OpenFile(path, os.O_WRONLY, 0)
-	enginetest.Must(t, err)
-	const pageCountAt, pageSize = 28, 4096
-	_, err = file.WriteAt(binary.BigEndian.AppendUint32(nil, scrub.MaxPages), pageCountAt)
-	enginetest.Must(t, errors.Join(err, file.Truncate(scrub.MaxPages*pageSize), file.Close())) // sparse
+	inflate(t, path)
 
 	node, _ := enginetest.Run(t, options)
 	w := uitest.Open(t, &uitest.Host{Node: node, Created: &ui.Centre{}}, words.English)
