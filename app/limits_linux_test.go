@@ -60,6 +60,18 @@ func (s station) wantClosed(conn net.Conn) (answer string) {
 	return string(text)
 }
 
+// wantAnswered checks that no poll was cut off. Each has the message unless, on a slow machine, its whole delay ran out first.
+func (s station) wantAnswered(polls []net.Conn, opened time.Time, e *ucri.Envelope) {
+	s.Helper()
+	mayHaveRunOut := time.Since(opened) >= ucri.MaxDelay
+	for _, conn := range polls {
+		answer := s.wantClosed(conn)
+		if ranOut := mayHaveRunOut && strings.Contains(answer, "204 No Content"); !ranOut && !strings.Contains(answer, string(e.MessageID)) {
+			s.Fatalf("a waiting poll got %q", answer)
+		}
+	}
+}
+
 // postHeader announces a body from the outside system.
 func (s station) postHeader(path string, length int) string {
 	return s.postHeaderAs(string(s.outsider), path, length)
@@ -77,6 +89,7 @@ func TestSilentConnectionsDisplaceNeitherPollsNorNewcomers(t *testing.T) {
 	node := s.serve()
 	const poll = `{"destinations":["1.2.3.10.2"],"maxDelay":30}`
 	request, polls := s.postHeader("/messaging/receive", len(poll))+poll, make([]net.Conn, 1000)
+	opened := time.Now()
 	for i := range polls {
 		polls[i] = s.dial(request)
 	}
@@ -91,11 +104,7 @@ func TestSilentConnectionsDisplaceNeitherPollsNorNewcomers(t *testing.T) {
 	if err != nil || len(open) > len(polls)+2048+200 {
 		t.Errorf("the node has %d open files (%v)", len(open), err)
 	}
-	for _, conn := range polls {
-		if answer := s.wantClosed(conn); !strings.Contains(answer, string(e.MessageID)) {
-			t.Fatalf("a waiting poll got %q", answer)
-		}
-	}
+	s.wantAnswered(polls, opened, e)
 	s.wantClosed(last)
 	s.wantPeakBelow(node, 200)
 }
@@ -108,6 +117,7 @@ func TestAnAccountThatTakesEveryConnectionShutsNoOtherOut(t *testing.T) {
 	node := s.serve()
 	const poll = `{"destinations":["1.2.3.10.2"],"maxDelay":30}`
 	header, oldest := s.postHeaderAs(modest, "/messaging/receive", len(poll)), make([]net.Conn, 1000)
+	opened := time.Now()
 	for i := range oldest {
 		oldest[i] = s.dial(header + poll)
 	}
@@ -127,11 +137,7 @@ func TestAnAccountThatTakesEveryConnectionShutsNoOtherOut(t *testing.T) {
 	if err != nil || len(open) > 8192 {
 		t.Errorf("the node has %d open files (%v)", len(open), err)
 	}
-	for _, conn := range oldest {
-		if answer := s.wantClosed(conn); !strings.Contains(answer, string(e.MessageID)) {
-			t.Fatalf("a waiting poll of the other account got %q", answer)
-		}
-	}
+	s.wantAnswered(oldest, opened, e)
 	s.wantPeakBelow(node, 400)
 }
 

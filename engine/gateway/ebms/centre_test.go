@@ -175,6 +175,12 @@ func (p *tap) lose(action string, count int) {
 	})
 }
 
+func (p *tap) since(first int) []passage {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.Clone(p.seen[first:])
+}
+
 func (p *tap) all(action string) []passage {
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -87,12 +87,12 @@ func replace(t *testing.T, w gateway.Wire, old, text string) gateway.Wire {
 func (c *centre) post(w gateway.Wire) (status int, answer gateway.Wire, signals []passage) {
 	c.t.Helper()
 	synctest.Wait()
-	before := len(c.tap.seen)
+	before := len(c.tap.since(0))
 	w.Header.Set(byHand, "yes")
 	status, answer, err := c.line().Call(c.t.Context(), http.MethodPost, c.line().Partner().URL, w)
 	Must(c.t, err)
 	synctest.Wait()
-	return status, answer, slices.Clone(c.tap.seen[before:])
+	return status, answer, c.tap.since(before)
 }
 
 // ask returns the one signal that a message gets.
