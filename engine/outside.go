@@ -45,9 +45,6 @@ func (n *Node) Outside() (all []OutsideStatus, _ error) {
 // It returns the file's name for the settings, which is their gateway.CertificateFile.
 func (n *Node) KeepCertificates(certificates []*x509.Certificate) (string, error) {
 	name := gateway.CertificateFile(certificates)
-	if err := os.MkdirAll(filepath.Dir(n.Path(name)), 0o700); err != nil {
-		return "", err
-	}
 	return name, atomicfile.Write(n.Path(name), pki.EncodeCertificates(certificates...))
 }
 
